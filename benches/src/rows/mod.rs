@@ -1,0 +1,31 @@
+mod kernels;
+mod load;
+mod narx;
+mod networks;
+mod reading;
+mod search;
+mod solar;
+mod ssa;
+mod trees;
+mod wind_power;
+mod wind_speed;
+
+use crate::Row;
+
+pub(crate) fn all() -> impl Iterator<Item = &'static Row> {
+    [
+        ssa::ROWS,
+        load::ROWS,
+        kernels::ROWS,
+        networks::ROWS,
+        narx::ROWS,
+        search::ROWS,
+        solar::ROWS,
+        trees::ROWS,
+        wind_power::ROWS,
+        wind_speed::ROWS,
+        reading::ROWS,
+    ]
+    .into_iter()
+    .flatten()
+}

@@ -1,0 +1,70 @@
+//! Every built-in model by name, with its settings and search space.
+//!
+//! ```
+//! for entry in energy_models::catalogue::entries() {
+//!     println!("{}: {}", entry.name(), entry.summary());
+//! }
+//! ```
+
+mod generic;
+mod setting;
+mod spec;
+
+use forecast_core::{Error, Forecaster, Result};
+
+pub use setting::Setting;
+pub use spec::ModelSpec;
+
+/// One kind of model.
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub(crate) name: &'static str,
+    pub(crate) summary: &'static str,
+    /// In groups, so that models can share some.
+    pub(crate) settings: &'static [&'static [Setting]],
+    /// Quantiles and the capacity are added around the result where it lacks them.
+    pub(crate) build: fn(&ModelSpec) -> Result<Box<dyn Forecaster>>,
+}
+
+impl Entry {
+    /// The name that [`ModelSpec::new`] takes.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// What it is, in one line.
+    pub fn summary(&self) -> &'static str {
+        self.summary
+    }
+
+    /// What [`ModelSpec::set`] can change.
+    pub fn settings(&self) -> impl Iterator<Item = &'static Setting> + use<> {
+        self.settings.iter().copied().flatten()
+    }
+}
+
+/// All models: the recommended ones, the published systems, then the general ones.
+pub fn entries() -> impl Iterator<Item = &'static Entry> {
+    [
+        crate::AUTO_ENTRIES,
+        crate::LOAD_ENTRIES,
+        crate::WIND_POWER_ENTRIES,
+        crate::WIND_SPEED_ENTRIES,
+        crate::SOLAR_ENTRIES,
+        crate::WIND_VOTE_ENTRIES,
+        crate::SSA_NARX_ENTRIES,
+        crate::LOCAL_REGRESSION_ENTRIES,
+        crate::PV_NETWORK_ENTRIES,
+        generic::ENTRIES,
+    ]
+    .into_iter()
+    .flatten()
+}
+
+/// The model called `name`. Fails if there is none.
+pub fn entry(name: &str) -> Result<&'static Entry> {
+    entries().find(|entry| entry.name == name).ok_or_else(|| {
+        let names: Vec<_> = entries().map(Entry::name).collect();
+        Error::parameter(name, format!("is not a model; choose from {}", names.join(", ")))
+    })
+}

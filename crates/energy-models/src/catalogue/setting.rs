@@ -1,0 +1,60 @@
+/// One setting of a model in the catalogue.
+#[derive(Clone, Copy, Debug)]
+pub struct Setting {
+    key: &'static str,
+    default: &'static str,
+    help: &'static str,
+    pub(super) range: Option<Range>,
+}
+
+/// The values that tuning tries.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Range {
+    Real(f64, f64),
+    Log(f64, f64),
+    Integer(i64, i64),
+    Choice(&'static [&'static str]),
+}
+
+impl Setting {
+    /// `default` only describes: a setting that is not given leaves the model as it is built.
+    pub(crate) const fn new(key: &'static str, default: &'static str, help: &'static str) -> Self {
+        Self { key, default, help, range: None }
+    }
+
+    pub(crate) const fn tune_real(self, low: f64, high: f64) -> Self {
+        Self { range: Some(Range::Real(low, high)), ..self }
+    }
+
+    pub(crate) const fn tune_log(self, low: f64, high: f64) -> Self {
+        Self { range: Some(Range::Log(low, high)), ..self }
+    }
+
+    pub(crate) const fn tune_integer(self, low: i64, high: i64) -> Self {
+        Self { range: Some(Range::Integer(low, high)), ..self }
+    }
+
+    pub(crate) const fn tune_choice(self, choices: &'static [&'static str]) -> Self {
+        Self { range: Some(Range::Choice(choices)), ..self }
+    }
+
+    /// Its name.
+    pub fn key(&self) -> &'static str {
+        self.key
+    }
+
+    /// Its default, as a value or in words.
+    pub fn default(&self) -> &'static str {
+        self.default
+    }
+
+    /// What it means, in one line.
+    pub fn help(&self) -> &'static str {
+        self.help
+    }
+
+    /// Whether tuning searches over it.
+    pub fn is_tuned(&self) -> bool {
+        self.range.is_some()
+    }
+}

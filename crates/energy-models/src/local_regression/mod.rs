@@ -1,0 +1,3 @@
+mod entry;
+
+pub(crate) use entry::ENTRIES as LOCAL_REGRESSION_ENTRIES;

@@ -1,0 +1,3 @@
+mod entry;
+
+pub(crate) use entry::ENTRIES as SOLAR_ENTRIES;

@@ -1,0 +1,3 @@
+use crate::catalogue::Entry;
+
+pub(crate) const ENTRIES: &[Entry] = &[];

@@ -1,0 +1,5 @@
+#![doc = include_str!("../README.md")]
+
+mod site;
+
+pub use site::Site;

@@ -1,0 +1,264 @@
+use super::{Check, daily_cycle, ensure, ensure_close, on_threads, run_checks, use_damaged};
+use crate::{
+    Dataset, Error, FittedForecaster, Forecast, Forecaster, Monitor, Result, Save, Step, Task,
+    model_file,
+};
+
+/// Checks a forecaster. It is fitted about ten times, so give it small settings.
+///
+/// | check | the model must |
+/// |---|---|
+/// | `shape` | give the task's steps and quantiles on the right grid |
+/// | `repeatable` | give the same bits on one and two threads, and when asked twice |
+/// | `future` | ignore known values past the origin when fitting, and refuse an origin in training |
+/// | `saved` | give the same bits after saving and loading, and survive a damaged file |
+/// | `batch` | agree between `predict` and `predict_many`, whatever the later cuts hold |
+/// | `history` | follow newer history, and read no more of it than it says |
+/// | `columns` | match columns by name, and name a known one that ends early |
+/// | `quantiles` | give the quantiles asked for, or refuse with [`Error::NoQuantiles`] |
+/// | `constant` | forecast a constant series, and one of zeros, as it is |
+/// | `gaps` | fit and forecast through gaps, with a note when the last values are missing |
+/// | `short` | refuse too little data with [`Error::TooShort`], or cope with it |
+/// | `scale` | give the same forecast, rescaled, for values near 1e-9 and 1e12 |
+/// | `cancel` | stop with [`Error::Cancelled`] |
+///
+/// ```no_run
+/// # use forecast_core::{Forecaster, Result, Task, testing::ForecasterSuite};
+/// # fn test(my_model: impl Forecaster) -> Result<()> {
+/// ForecasterSuite::new().task(Task::new(24)).skip("saved").run(&my_model)
+/// # }
+/// ```
+#[derive(Clone, Debug)]
+pub struct ForecasterSuite {
+    data: Option<Dataset>,
+    task: Task,
+    tolerance: f64,
+    skipped: Vec<String>,
+}
+
+impl Default for ForecasterSuite {
+    fn default() -> Self {
+        let task = Task::new(6).gap(1).seed(7);
+        Self { data: None, task, tolerance: 1e-4, skipped: Vec::new() }
+    }
+}
+
+impl ForecasterSuite {
+    /// Every check, on six weeks of hourly [`daily_cycle`], for six steps after a gap of one.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Uses `data`. The last tenth is held back, and must be longer than two forecasts.
+    pub fn data(self, data: Dataset) -> Self {
+        Self { data: Some(data), ..self }
+    }
+
+    /// Uses `task`.
+    pub fn task(self, task: Task) -> Self {
+        Self { task, ..self }
+    }
+
+    /// How far rounding may move a refitted model's forecast in `scale` and `constant`, as a share
+    /// of the largest value; 1e-4 by default.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// Leaves out a check that does not apply, such as `history` for a model of the weather alone.
+    pub fn skip(mut self, check: &str) -> Self {
+        self.skipped.push(check.into());
+        self
+    }
+
+    /// Runs the checks, and fails at the first that `model` does not pass.
+    pub fn run(&self, model: &dyn Forecaster) -> Result<()> {
+        let data = self.data.clone().map_or_else(|| daily_cycle(42, Step::hours(1)), Ok)?;
+        let training = data.head(data.len() - data.len() / 10);
+        let later = data.head(data.len().saturating_sub(self.task.leads().end));
+        let fitted = on_threads(2, || model.fit(&training, &self.task))?;
+        let forecast = on_threads(2, || fitted.predict(&later))?;
+        let size = data.target().values().iter().fold(0.0, |size, x| x.abs().max(size));
+        let case = Case { suite: self, model, training, later, fitted, forecast, size };
+        let checks: [Check<'_>; 13] = [
+            ("shape", &|| case.shape()),
+            ("repeatable", &|| case.repeatable()),
+            ("future", &|| case.future()),
+            ("saved", &|| case.saved()),
+            ("batch", &|| case.batch()),
+            ("history", &|| case.history()),
+            ("columns", &|| case.columns()),
+            ("quantiles", &|| case.quantiles()),
+            ("constant", &|| case.constant()),
+            ("gaps", &|| case.gaps()),
+            ("short", &|| case.short()),
+            ("scale", &|| case.scale()),
+            ("cancel", &|| case.cancel()),
+        ];
+        run_checks(&checks, &self.skipped)
+    }
+}
+
+struct Case<'a> {
+    suite: &'a ForecasterSuite,
+    model: &'a dyn Forecaster,
+    training: Dataset,
+    /// A cut after the training span, and the forecast from it.
+    later: Dataset,
+    fitted: Box<dyn FittedForecaster>,
+    forecast: Forecast,
+    size: f64,
+}
+
+impl Case<'_> {
+    fn shape(&self) -> Result<()> {
+        let task = &self.suite.task;
+        ensure(self.forecast.len() == task.horizon(), "the forecast has the wrong length")?;
+        ensure(self.forecast.levels() == task.levels(), "the forecast has the wrong levels")?;
+        ensure(*self.forecast.grid() == self.later.forecast_grid(task), "the grid is wrong")?;
+        let info = self.fitted.info();
+        ensure(info.task.leads() == task.leads(), "`info` has another task")?;
+        ensure(info.trained_until() == self.training.origin(), "`info` has the wrong training end")
+    }
+
+    fn repeatable(&self) -> Result<()> {
+        ensure(self.fitted.predict(&self.later)? == self.forecast, "a second forecast differs")?;
+        let again = on_threads(1, || self.refit(&self.training, &self.later))?;
+        ensure(again == self.forecast, "one thread and two give different forecasts")
+    }
+
+    fn future(&self) -> Result<()> {
+        let blind = self.refit(&self.training.for_fitting(), &self.later)?;
+        ensure(blind == self.forecast, "known values past the origin changed the fit")?;
+        let inside = self.training.head(self.training.len() - 1);
+        let refused = matches!(self.fitted.predict(&inside), Err(Error::InSample { .. }));
+        ensure(refused, "an origin inside the training span was not refused")?;
+        self.fitted.predict(&inside.in_sample()).map(drop)
+    }
+
+    fn saved(&self) -> Result<()> {
+        let bytes = self.fitted.to_bytes()?;
+        let loaded: Box<dyn FittedForecaster> = model_file::from_bytes(&bytes)?;
+        ensure(loaded.predict(&self.later)? == self.forecast, "the loaded model differs")?;
+        ensure(loaded.to_bytes()? == bytes, "saving the loaded model gives other bytes")?;
+        use_damaged(&bytes, |model: Box<dyn FittedForecaster>| drop(model.predict(&self.later)));
+        Ok(())
+    }
+
+    fn batch(&self) -> Result<()> {
+        let first = self.training.len();
+        let rewritten = changed(&self.later, |index, x| if index % 2 == 0 { 0.5 * x } else { x })?;
+        let cuts =
+            [self.later.head(first), self.later.head(first + 1), rewritten, self.later.clone()];
+        let batch = self.fitted.predict_many(&cuts)?;
+        ensure(batch.len() == cuts.len(), "the batch has the wrong length")?;
+        ensure(self.fitted.predict_many(&[])?.is_empty(), "an empty batch gave forecasts")?;
+        cuts.iter().zip(&batch).try_for_each(|(cut, forecast)| {
+            let alone = self.fitted.predict(cut)?;
+            ensure(alone.grid() == forecast.grid(), "the grids differ")?;
+            ensure_close(&all_values(forecast), &all_values(&alone), 1e-5 * self.size)
+        })
+    }
+
+    fn history(&self) -> Result<()> {
+        let first = self.training.len();
+        let newer = changed(&self.later, |index, x| if index < first { x } else { 0.7 * x })?;
+        let moved = self.fitted.predict(&newer)?.values() != self.forecast.values();
+        ensure(moved, "newer history did not change the forecast")?;
+        let limited = self.fitted.predict(&self.fitted.info().window(&self.later))?;
+        ensure_close(&all_values(&limited), &all_values(&self.forecast), 1e-9 * self.size)
+    }
+
+    fn columns(&self) -> Result<()> {
+        let info = self.fitted.info();
+        let spare = self.later.target().map(|x| -x)?;
+        let padded = self.later.clone().with_observed("spare", spare)?;
+        let mut observed: Vec<&str> = padded.observed_names().collect();
+        let mut known: Vec<&str> = padded.known_names().collect();
+        observed.reverse();
+        known.reverse();
+        for data in [padded.select(&observed, &known)?, padded.select(&info.observed, &info.known)?]
+        {
+            ensure(self.fitted.predict(&data)? == self.forecast, "spare columns or order matter")?;
+        }
+        let cut_short = self.fitted.predict(&self.later.for_fitting());
+        let named = matches!(cut_short, Err(Error::KnownEndsEarly { .. }));
+        ensure(named || info.known.is_empty(), "a known column that ends early was not named")
+    }
+
+    fn quantiles(&self) -> Result<()> {
+        let levels = [0.1, 0.5, 0.9];
+        match self.model.fit(&self.training, &self.suite.task.clone().quantiles(levels)) {
+            Err(Error::NoQuantiles { .. }) => Ok(()),
+            fitted => ensure(fitted?.predict(&self.later)?.levels() == levels, "they are missing"),
+        }
+    }
+
+    fn constant(&self) -> Result<()> {
+        [0.4 * self.size, 0.0].into_iter().try_for_each(|level| {
+            let values = all_values(&self.refit_changed(|_, _| level)?);
+            ensure_close(&values, &vec![level; values.len()], self.suite.tolerance * self.size)
+        })
+    }
+
+    fn gaps(&self) -> Result<()> {
+        let (middle, end) = (self.training.len() / 2, self.later.len());
+        let is_gap =
+            |i: usize| i < 2 || i % 97 == 50 || (middle..middle + 9).contains(&i) || i + 2 >= end;
+        let forecast = self.refit_changed(|index, x| if is_gap(index) { f64::NAN } else { x })?;
+        ensure_close(forecast.values(), self.forecast.values(), self.size)?;
+        let reads_history = self.fitted.info().max_history != Some(0);
+        ensure(!reads_history || !forecast.notes().is_empty(), "late values got no note")
+    }
+
+    fn short(&self) -> Result<()> {
+        [0, 1, 3, 30].into_iter().try_for_each(|len| {
+            let cut = self.training.tail(len);
+            let results = [self.fitted.predict(&cut), self.refit(&cut, &cut)];
+            results.into_iter().try_for_each(|result| match result {
+                Err(Error::TooShort { needed, given, .. }) => {
+                    ensure(needed > given, "the length needed is not above the length given")
+                }
+                result => result.map(drop),
+            })
+        })?;
+        let empty = changed(&self.training, |_, _| f64::NAN)?;
+        ensure(self.refit(&empty, &empty).is_err(), "a series without any value was forecast")
+    }
+
+    fn scale(&self) -> Result<()> {
+        // Powers of two, so that scaling itself does not round.
+        [1e-9, 1e12].into_iter().try_for_each(|size: f64| {
+            let factor = (size / self.size).log2().round().exp2();
+            let forecast = self.refit_changed(|_, x| factor * x)?.map(|_, x| x / factor)?;
+            let tolerance = self.suite.tolerance * self.size;
+            ensure_close(&all_values(&forecast), &all_values(&self.forecast), tolerance)
+        })
+    }
+
+    fn cancel(&self) -> Result<()> {
+        let monitor = Monitor::default();
+        monitor.cancel();
+        let result = self.model.fit(&self.training, &self.suite.task.clone().monitor(monitor));
+        ensure(matches!(result, Err(Error::Cancelled)), "a cancelled fit went on")
+    }
+
+    fn refit(&self, training: &Dataset, later: &Dataset) -> Result<Forecast> {
+        self.model.fit(training, &self.suite.task)?.predict(later)
+    }
+
+    fn refit_changed(&self, change: impl Fn(usize, f64) -> f64) -> Result<Forecast> {
+        let later = changed(&self.later, change)?;
+        self.refit(&later.head(self.training.len()), &later)
+    }
+}
+
+fn changed(data: &Dataset, change: impl Fn(usize, f64) -> f64) -> Result<Dataset> {
+    let values = data.target().values().iter().enumerate().map(|(index, &x)| change(index, x));
+    data.with_target(data.target().with_values(values.collect::<Vec<_>>())?)
+}
+
+fn all_values(forecast: &Forecast) -> Vec<f64> {
+    let quantiles = forecast.quantiles().flat_map(|(_, curve)| curve);
+    forecast.values().iter().chain(quantiles).copied().collect()
+}

@@ -1,0 +1,1 @@
+//! Recurrent and convolutional networks over windows.
