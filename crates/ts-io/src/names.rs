@@ -1,0 +1,54 @@
+//! Finding a column by the name that a user types.
+
+use crate::error::{ReadError, ReadResult, quoted};
+
+/// The position of `wanted`: as written, or else whatever its case, spaces and punctuation, or
+/// else without the unit in brackets. `kind` says what is named, for the error.
+pub(crate) fn find(kind: &str, wanted: &str, names: &[&str]) -> ReadResult<usize> {
+    if let Some(exact) = names.iter().position(|name| *name == wanted) {
+        return Ok(exact);
+    }
+    let key = folded(wanted);
+    let without_unit = |name: &str| folded(name.split(['(', '[', '（']).next().unwrap_or(name));
+    for fold in [folded, without_unit] {
+        let alike = (0..names.len()).filter(|&at| !key.is_empty() && fold(names[at]) == key);
+        match alike.collect::<Vec<_>>()[..] {
+            [] => {}
+            [only] => return Ok(only),
+            [first, second, ..] => {
+                let [wanted, first, second] = [wanted, names[first], names[second]].map(quoted);
+                return Err(ReadError::new(format!(
+                    "{wanted} could be the {kind} {first} or {second}; give the exact name"
+                )));
+            }
+        }
+    }
+    let guess = nearest(&key, names).map(|name| format!(" (did you mean {}?)", quoted(name)));
+    let (wanted, guess, all) = (quoted(wanted), guess.unwrap_or_default(), listed(names));
+    Err(ReadError::new(format!("there is no {kind} {wanted}{guess}; choose from {all}")))
+}
+
+/// The letters and digits of `name`, in lower case.
+pub(crate) fn folded(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// The first few of `names`, for a message.
+pub(crate) fn listed(names: &[&str]) -> String {
+    const MOST: usize = 20;
+    let shown: Vec<_> = names.iter().take(MOST).map(|name| quoted(name)).collect();
+    match names.len().saturating_sub(MOST) {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+fn nearest<'a>(key: &str, names: &[&'a str]) -> Option<&'a str> {
+    let likeness = |name: &str| {
+        let name = folded(name);
+        let is_part = key.len() >= 3 && name.contains(key);
+        strsim::jaro_winkler(key, &name).max(if is_part { 0.85 } else { 0.0 })
+    };
+    let scored = names.iter().rev().map(|name| (likeness(name), *name));
+    scored.filter(|(score, _)| *score > 0.75).max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
+}

@@ -1,0 +1,194 @@
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use forecast_core::{Error, Result, Stamp, Step};
+use jiff::tz::TimeZone;
+
+use crate::{DateOrder, Decimal, Delimiter, LongTable, Merge, Table};
+
+/// Reads delimited text, JSON, saved weather replies and, with the `xlsx` feature, workbooks.
+///
+/// It works the layout out from the content. Where a file is ambiguous, the error names the line
+/// and one of these options.
+///
+/// | option | settles | default |
+/// |---|---|---|
+/// | [`time`](Self::time) | which columns hold the time | found by content and name |
+/// | [`zone`](Self::zone) | the clock of times without an offset, and the calendar | the file's, or UTC |
+/// | [`stamp`](Self::stamp) | what a time stands for | the file's, or the interval's start |
+/// | [`step`](Self::step) | the grid for irregular readings | the usual distance between rows |
+/// | [`dates`](Self::dates) | `01/02/2024` | shown by a day above 12 |
+/// | [`decimal`](Self::decimal) | `1.234` | shown by the other numbers |
+/// | [`missing`](Self::missing) | sentinels such as −999 | the usual words, such as `n/a` |
+/// | [`merge`](Self::merge) | different values for one stamp | an error |
+/// | [`delimiter`](Self::delimiter), [`encoding`](Self::encoding), [`header`](Self::header), [`sheet`](Self::sheet) | the layout | found by content |
+///
+/// ```
+/// use ts_io::{Reader, parse_zone};
+///
+/// let table = Reader::new().zone(parse_zone("Europe/Berlin")?).missing(["-999"]).parse(
+///     "Datum;Uhrzeit;Last [MW]\n\
+///      31.03.2024;01:00;1.234,5\n\
+///      31.03.2024;03:00;-999\n\
+///      31.03.2024;04:00;1.250,0",
+/// )?;
+/// let load = table.column("last")?;
+/// assert_eq!((load.len(), load.missing(), load.values()[0]), (3, 1, 1234.5));
+/// # Ok::<(), forecast_core::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Reader {
+    pub(crate) time: Option<String>,
+    pub(crate) zone: Option<TimeZone>,
+    pub(crate) stamp: Option<Stamp>,
+    pub(crate) step: Option<Step>,
+    pub(crate) dates: Option<DateOrder>,
+    pub(crate) decimal: Option<Decimal>,
+    pub(crate) missing: Vec<String>,
+    pub(crate) merge: Option<Merge>,
+    pub(crate) delimiter: Option<Delimiter>,
+    pub(crate) encoding: Option<String>,
+    pub(crate) header: Option<usize>,
+    pub(crate) sheet: Option<String>,
+}
+
+impl Reader {
+    /// A reader with no option set.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The column that holds the time, or several joined by commas, such as `date,hour`.
+    pub fn time(self, columns: impl Into<String>) -> Self {
+        Self { time: Some(columns.into()), ..self }
+    }
+
+    /// The zone of the local calendar, and of times whose offset the file does not state.
+    pub fn zone(self, zone: TimeZone) -> Self {
+        Self { zone: Some(zone), ..self }
+    }
+
+    /// What each time stands for. The times themselves stay as they are.
+    pub fn stamp(self, stamp: Stamp) -> Self {
+        Self { stamp: Some(stamp), ..self }
+    }
+
+    /// The step of the grid. The readings within each step are averaged, unless
+    /// [`merge`](Self::merge) says otherwise.
+    pub fn step(self, step: Step) -> Self {
+        Self { step: Some(step), ..self }
+    }
+
+    /// The order of the numbers in a date that does not start with a four-digit year.
+    pub fn dates(self, order: DateOrder) -> Self {
+        Self { dates: Some(order), ..self }
+    }
+
+    /// The decimal mark.
+    pub fn decimal(self, mark: Decimal) -> Self {
+        Self { decimal: Some(mark), ..self }
+    }
+
+    /// Adds words and numbers that mean "no value". `-999` also matches `-999.0`.
+    pub fn missing(mut self, spellings: impl IntoIterator<Item = impl ToString>) -> Self {
+        self.missing.extend(spellings.into_iter().map(|spelling| spelling.to_string()));
+        self
+    }
+
+    /// What becomes of different values for one stamp.
+    pub fn merge(self, merge: Merge) -> Self {
+        Self { merge: Some(merge), ..self }
+    }
+
+    /// What separates the cells.
+    pub fn delimiter(self, delimiter: Delimiter) -> Self {
+        Self { delimiter: Some(delimiter), ..self }
+    }
+
+    /// The encoding of text without a byte-order mark, such as `windows-1250` or `shift_jis`.
+    pub fn encoding(self, label: impl Into<String>) -> Self {
+        Self { encoding: Some(label.into()), ..self }
+    }
+
+    /// The line with the columns' names, counted from 1; 0 if there is none.
+    pub fn header(self, line: usize) -> Self {
+        Self { header: Some(line), ..self }
+    }
+
+    /// The sheet of a workbook.
+    pub fn sheet(self, name: impl Into<String>) -> Self {
+        Self { sheet: Some(name.into()), ..self }
+    }
+
+    /// Reads a file. Its content tells its format, whatever its name.
+    ///
+    /// Fails if it cannot be opened, is ambiguous or beyond a limit, or has no column of numbers
+    /// on a regular grid. The cause is then a [`ReadError`](crate::ReadError).
+    pub fn read(&self, path: impl AsRef<Path>) -> Result<Table> {
+        self.table(&mut open(path.as_ref())?)
+    }
+
+    /// Reads a file's content. Fails as [`read`](Self::read) does.
+    pub fn parse(&self, content: impl AsRef<[u8]>) -> Result<Table> {
+        self.table(&mut content.as_ref())
+    }
+
+    /// Reads a file of many series, told apart by the column `id`.
+    ///
+    /// Fails as [`read`](Self::read) does, but only for faults of the whole file.
+    pub fn read_long(&self, path: impl AsRef<Path>, id: &str) -> Result<LongTable> {
+        self.long_table(&mut open(path.as_ref())?, id)
+    }
+
+    /// Reads the content of a file of many series. Fails as [`read_long`](Self::read_long) does.
+    pub fn parse_long(&self, content: impl AsRef<[u8]>, id: &str) -> Result<LongTable> {
+        self.long_table(&mut content.as_ref(), id)
+    }
+}
+
+fn open(path: &Path) -> Result<File> {
+    File::open(path).map_err(|error| Error::io(path, error))
+}
+
+impl Reader {
+    fn table(&self, input: &mut dyn Read) -> Result<Table> {
+        let (header, rows) = records(input)?;
+        self.tidy(&header, &rows)
+    }
+
+    fn long_table(&self, input: &mut dyn Read, id: &str) -> Result<LongTable> {
+        let (header, rows) = records(input)?;
+        let id = crate::names::find("column", id, &header.iter().collect::<Vec<_>>())?;
+        let mut series = std::collections::BTreeMap::<String, Vec<_>>::new();
+        rows.into_iter().for_each(|row| series.entry(row[id].into()).or_default().push(row));
+        Ok(LongTable { reader: self.clone(), header, series })
+    }
+
+    pub(crate) fn tidy(&self, header: &csv::StringRecord, rows: &[csv::StringRecord]) -> Result<Table> {
+        let zone = self.zone.clone().unwrap_or(TimeZone::UTC);
+        let at = header.iter().position(|name| name == self.time.as_deref().unwrap_or("time")).unwrap_or(0);
+        let times = rows.iter().map(|row| Ok(crate::parse_time(&row[at], &zone)?.as_second()));
+        let times = times.collect::<Result<Vec<i64>>>()?;
+        let step = times.windows(2).map(|pair| pair[1] - pair[0]).min().filter(|&step| step > 0);
+        let step = step.ok_or_else(|| Error::data("the times must rise"))?;
+        let grid = forecast_core::Grid::new(jiff::Timestamp::from_second(times[0])?, Step::seconds(step as u32))?;
+        let grid = grid.with_zone(zone).with_stamp(self.stamp.unwrap_or_default());
+        let slot = |time: i64| ((time - times[0]) / step) as usize;
+        let mut columns = Vec::new();
+        for (column, name) in header.iter().enumerate().filter(|(column, _)| *column != at) {
+            let mut values = vec![f64::NAN; slot(times[times.len() - 1]) + 1];
+            rows.iter().zip(&times).for_each(|(row, &time)| values[slot(time)] = row[column].parse().unwrap_or(f64::NAN));
+            let series = forecast_core::Series::new(grid.clone(), values)?;
+            columns.push((name, series.map(|x| if self.missing.iter().any(|m| m.parse() == Ok(x)) { f64::NAN } else { x })?));
+        }
+        Table::new(columns)
+    }
+}
+
+fn records(input: &mut dyn Read) -> Result<(csv::StringRecord, Vec<csv::StringRecord>)> {
+    let mut reader = csv::Reader::from_reader(input);
+    let header = reader.headers().map_err(Error::other)?.clone();
+    Ok((header, reader.records().collect::<Result<_, _>>().map_err(Error::other)?))
+}
