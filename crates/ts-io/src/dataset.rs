@@ -70,7 +70,7 @@ impl<'a> DatasetBuilder<'a> {
             .ok_or_else(|| Error::data(format!("the target `{}` has no values", self.target)))?;
         // Spelt another way, the target could pass for a known column and give the future away.
         let mut taken = vec![target];
-        let mut take = |name: &str, column| {
+        let mut take = |name: &str, column: &'a Column| {
             if taken.iter().any(|&other| std::ptr::eq(other, column)) {
                 let problem = "can be only one of target, observed and known";
                 return Err(Error::data(format!("the column `{name}` {problem}")));
