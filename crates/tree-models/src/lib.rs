@@ -1,1 +1,13 @@
 #![doc = include_str!("../README.md")]
+
+mod bins;
+mod boosting;
+mod check;
+mod forest;
+mod histogram;
+mod sample;
+mod sapling;
+mod tree;
+
+pub use boosting::{Boosting, FittedBoosting, Loss};
+pub use forest::{FittedForest, Forest};
