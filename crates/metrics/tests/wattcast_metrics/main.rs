@@ -1,0 +1,5 @@
+//! Tests of the scores.
+
+mod point;
+mod quantile;
+mod reference;
