@@ -1,1 +1,38 @@
 #![doc = include_str!("../README.md")]
+
+mod calendar;
+mod chaos;
+mod cleaning;
+mod cyclic;
+mod difference;
+mod embedding;
+mod gaps;
+mod holidays;
+mod log;
+mod logger;
+mod regrid;
+mod scaler;
+mod smoothing;
+mod splits;
+mod statistics;
+mod trend;
+
+pub use calendar::{Calendar, CalendarField};
+pub use chaos::{
+    Lyapunov, LyapunovEstimate, choose_delay, choose_dimension, false_neighbours,
+    mutual_information,
+};
+pub use cleaning::{Cleaning, CleaningReport};
+pub use cyclic::Cyclic;
+pub use difference::{Difference, FittedDifference};
+pub use embedding::Embedding;
+pub use gaps::{complete_days, contiguous_blocks, fill_gaps};
+pub use holidays::Holidays;
+pub use log::{FittedLog, Log};
+pub use logger::{CleanedLog, LoggerCleaning};
+pub use regrid::{Aggregate, Gridding, GriddingReport, RepeatedStamps, Resampling};
+pub use scaler::{ColumnScaler, FittedScaler, Scaler};
+pub use smoothing::{SavitzkyGolay, savitzky_golay};
+pub use splits::{Folds, Split, chronological_split};
+pub use statistics::{Summary, autocorrelation, partial_autocorrelation};
+pub use trend::{PolynomialTrend, SplineTrend, polynomial_trend, spline_trend};
