@@ -3,6 +3,8 @@ use std::str::FromStr;
 use forecast_core::{Error, Result};
 use serde::{Deserialize, Serialize};
 
+use crate::range::within;
+
 /// A place on Earth.
 ///
 /// ```
@@ -51,13 +53,6 @@ impl TryFrom<[f64; 3]> for Site {
     type Error = Error;
 
     fn try_from([latitude, longitude, altitude]: [f64; 3]) -> Result<Self> {
-        let within = |name: &str, value: f64, low: f64, high: f64| {
-            let problem = || format!("must lie between {low} and {high}, but is {value}");
-            (low..=high)
-                .contains(&value)
-                .then_some(value)
-                .ok_or_else(|| Error::parameter(name, problem()))
-        };
         Ok(Self {
             latitude: within("latitude", latitude, -90.0, 90.0)?,
             longitude: within("longitude", longitude, -180.0, 180.0)?,

@@ -1,0 +1,6 @@
+//! The tests of `energy-physics`.
+
+mod cloudiness;
+mod pvlib;
+mod site_curve;
+mod sun;
