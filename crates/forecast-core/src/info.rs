@@ -117,6 +117,12 @@ impl ModelInfo {
         self
     }
 
+    /// Records the one model that this one wraps: [`with_part`](Self::with_part), and its
+    /// importances too.
+    pub fn with_inner(self, inner: &ModelInfo) -> Self {
+        Self { importances: inner.importances.clone(), ..self.with_part("model", inner) }
+    }
+
     /// The end of the training data, and so the earliest origin that the model accepts.
     pub fn trained_until(&self) -> Timestamp {
         self.grid.start()

@@ -125,7 +125,8 @@ pub fn from_bytes<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
 
 /// Writes [`to_bytes`] to `path` with [`replace`].
 pub fn write<T: Serialize + ?Sized>(path: impl AsRef<Path>, value: &T) -> Result<()> {
-    replace(path, &to_bytes(value)?)
+    let bytes = to_bytes(value)?;
+    replace(path, |file| file.write_all(&bytes))
 }
 
 /// Reads what [`write()`] wrote.
@@ -142,26 +143,35 @@ pub fn read<T: DeserializeOwned>(path: impl AsRef<Path>) -> Result<T> {
     from_bytes(&bytes)
 }
 
-/// Writes `bytes` to a temporary file and renames it to `path`, which is never left half-written.
+/// Lets `fill` write a temporary file and renames that to `path`, which is never left half-written.
 ///
 /// A link is followed, and a device or pipe is written to directly.
-pub fn replace(path: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
+pub fn replace(
+    path: impl AsRef<Path>,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
     let path = path.as_ref();
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
     let written = match fs::metadata(&target) {
-        Ok(existing) if !existing.is_file() => fs::write(&target, bytes),
-        existing => write_and_rename(&target, bytes, existing.ok().map(|file| file.permissions())),
+        Ok(existing) if !existing.is_file() => {
+            File::create(&target).and_then(|mut it| fill(&mut it))
+        }
+        existing => write_and_rename(&target, fill, existing.ok().map(|file| file.permissions())),
     };
     written.map_err(|error| Error::io(path, error))
 }
 
-fn write_and_rename(path: &Path, bytes: &[u8], mode: Option<fs::Permissions>) -> io::Result<()> {
+fn write_and_rename(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    mode: Option<fs::Permissions>,
+) -> io::Result<()> {
     static WRITES: AtomicU64 = AtomicU64::new(0);
     let unique = (std::process::id(), WRITES.fetch_add(1, Ordering::Relaxed));
     let temporary = path.with_file_name(format!(".wattcast-{}-{}.tmp", unique.0, unique.1));
     let mut file = File::create(&temporary)?;
     mode.map_or(Ok(()), |mode| file.set_permissions(mode))
-        .and_then(|()| file.write_all(bytes))
+        .and_then(|()| fill(&mut file))
         .and_then(|()| file.sync_all())
         .and_then(|()| fs::rename(&temporary, path))
         .inspect_err(|_| drop(fs::remove_file(&temporary)))
