@@ -1,0 +1,180 @@
+//! The kernel matrix of the training rows, computed as needed and kept within a byte limit.
+
+use rayon::prelude::*;
+use simd_math::Real;
+use simd_math::pairs::{Panels, Points, TILE};
+
+use crate::expansion::add_tile;
+use crate::kernel::KernelFunction;
+
+/// The most variables that are optimised together.
+const MAX_WORKING_SET: usize = 1024;
+/// The columns that one thread takes at a time.
+const STRIP: usize = 512;
+/// Panels are padded to a divisor of this.
+const PADDING: usize = 32;
+
+pub(crate) struct KernelCache<'a, T> {
+    function: &'a KernelFunction,
+    points: Points<T>,
+    working_set_size: usize,
+    block: Block<T>,
+    /// Empty if the block holds the whole matrix.
+    strips: Vec<Strip<T>>,
+    slots: Slots,
+}
+
+/// The kernel matrix among the rows of a working set.
+#[derive(Default)]
+pub(crate) struct Block<T> {
+    rows: Vec<usize>,
+    values: Vec<T>,
+    stride: usize,
+}
+
+impl<T> Block<T> {
+    pub(crate) fn stride(&self) -> usize {
+        self.stride
+    }
+
+    #[inline(always)]
+    pub(crate) fn row(&self, index: usize) -> &[T] {
+        &self.values[index * self.stride..][..self.stride]
+    }
+}
+
+/// Some columns of the matrix, with their part of each cached row.
+struct Strip<T> {
+    panels: Panels<T>,
+    cached: Vec<T>,
+}
+
+impl<'a, T: Real> KernelCache<'a, T> {
+    pub(crate) fn new(function: &'a KernelFunction, points: Points<T>, bytes: usize) -> Self {
+        let (rows, values) = (points.count(), bytes / size_of::<T>());
+        let working_set_size = MAX_WORKING_SET.min(values.isqrt() / PADDING * PADDING);
+        let spare = values - working_set_size.pow(2);
+        let capacity = rows.min(spare / rows.next_multiple_of(PADDING));
+        let strip = |first: usize| {
+            let panels = points.panels(first..rows.min(first + STRIP));
+            Strip { cached: Vec::with_capacity(capacity * panels.stride()), panels }
+        };
+        let firsts = (0..if rows > working_set_size { rows } else { 0 }).into_par_iter();
+        let strips = firsts.step_by(STRIP).map(strip).collect();
+        let (block, slots) = (Block::default(), Slots::new(rows, capacity));
+        Self { function, points, working_set_size, block, strips, slots }
+    }
+
+    /// The most rows that [`Self::block`] takes.
+    pub(crate) fn working_set_size(&self) -> usize {
+        self.working_set_size
+    }
+
+    /// The matrix among `rows`, which must be all the rows in order if they fit.
+    pub(crate) fn block(&mut self, rows: &[usize]) -> &Block<T> {
+        let Self { function, points, block, .. } = self;
+        if block.rows != rows {
+            let panels = points.panels(rows.iter().copied());
+            (block.rows, block.stride) = (rows.to_vec(), panels.stride());
+            block.values.resize(rows.len() * block.stride, T::default());
+            let tiles = block.values.par_chunks_mut(TILE * block.stride).zip(rows.par_chunks(TILE));
+            tiles
+                .with_min_len(16)
+                .for_each(|(out, rows)| function.evaluate(points, rows, &panels, out));
+        }
+        &self.block
+    }
+
+    /// Adds to `sums` each row of the matrix in `terms`, times the factor beside it.
+    pub(crate) fn add_rows(&mut self, terms: &[(usize, f64)], sums: &mut [f64]) {
+        if self.strips.is_empty() {
+            for tile in terms.chunks(TILE) {
+                add_tile(tile.iter().map(|&(row, factor)| (self.block.row(row), factor)), sums);
+            }
+            return;
+        }
+        let Plan { cached, fresh, fresh_rows } = self.slots.plan(terms);
+        let Self { function, points, strips, .. } = self;
+        strips.par_iter_mut().zip(sums.par_chunks_mut(STRIP)).for_each(|(strip, sums)| {
+            let stride = strip.panels.stride();
+            for tile in cached.chunks(TILE) {
+                let row = |slot: usize| &strip.cached[slot * stride..][..stride];
+                add_tile(tile.iter().map(|&(slot, factor)| (row(slot), factor)), sums);
+            }
+            let mut values = vec![T::default(); TILE * stride];
+            for (tile, rows) in fresh.chunks(TILE).zip(fresh_rows.chunks(TILE)) {
+                function.evaluate(points, rows, &strip.panels, &mut values);
+                add_tile(values.chunks(stride).zip(tile.iter().map(|term| term.1)), sums);
+                for (row, &(slot, _)) in values.chunks(stride).zip(tile) {
+                    match slot.map(|slot| slot * stride) {
+                        Some(at) if at == strip.cached.len() => strip.cached.extend_from_slice(row),
+                        Some(at) => strip.cached[at..at + stride].copy_from_slice(row),
+                        None => {}
+                    }
+                }
+            }
+        });
+    }
+}
+
+/// Which rows are cached, and where.
+struct Slots {
+    capacity: usize,
+    /// The row in each slot.
+    occupants: Vec<usize>,
+    slot_of: Vec<Option<usize>>,
+    /// The round in which each row was last asked for; zero if never.
+    last_used: Vec<usize>,
+    round: usize,
+}
+
+/// Where the rows of one round come from, each with its factor.
+#[derive(Default)]
+struct Plan {
+    cached: Vec<(usize, f64)>,
+    /// With the slot in which to keep each of the `fresh_rows`.
+    fresh: Vec<(Option<usize>, f64)>,
+    fresh_rows: Vec<usize>,
+}
+
+impl Slots {
+    fn new(rows: usize, capacity: usize) -> Self {
+        let (slot_of, last_used) = (vec![None; rows], vec![0; rows]);
+        Self { capacity, occupants: Vec::new(), slot_of, last_used, round: 0 }
+    }
+
+    /// Most coefficients move once, straight to a bound, and touching new memory costs about as
+    /// much as computing a row. So a row is kept only when it is asked for again, and only in
+    /// place of one that has been idle for longer.
+    fn plan(&mut self, terms: &[(usize, f64)]) -> Plan {
+        self.round += 1;
+        let mut plan = Plan::default();
+        let mut previous_use = Vec::new();
+        for &(row, factor) in terms {
+            let used = std::mem::replace(&mut self.last_used[row], self.round);
+            if let Some(slot) = self.slot_of[row] {
+                plan.cached.push((slot, factor));
+            } else {
+                plan.fresh.push((None, factor));
+                plan.fresh_rows.push(row);
+                previous_use.push(used);
+            }
+        }
+        let mut idlest = Vec::new();
+        if self.occupants.len() + plan.fresh.len() > self.capacity {
+            idlest.extend(self.occupants.iter().map(|&row| (self.last_used[row], row)));
+            idlest.sort_unstable_by(|a, b| b.cmp(a));
+        }
+        for ((term, &row), used) in plan.fresh.iter_mut().zip(&plan.fresh_rows).zip(previous_use) {
+            if used > 0 && self.occupants.len() < self.capacity {
+                term.0 = Some(self.occupants.len());
+                self.occupants.push(row);
+            } else if let Some((_, evicted)) = idlest.pop_if(|idle| idle.0 < used) {
+                term.0 = self.slot_of[evicted].take();
+                term.0.inspect(|&slot| self.occupants[slot] = row);
+            }
+            self.slot_of[row] = term.0;
+        }
+        plan
+    }
+}
