@@ -106,15 +106,9 @@ impl SearchOptions {
     }
 
     fn check(&self) -> Result<()> {
-        for (name, count) in [("trials", self.trials), ("patience", self.patience)] {
-            if count == 0 {
-                return Err(Error::parameter(name, "must be at least 1"));
-            }
-        }
-        if !(1..=100_000).contains(&self.parallel) {
-            let problem = format!("must be from 1 to 100000, but is {}", self.parallel);
-            return Err(Error::parameter("parallel", problem));
-        }
+        Error::check_range("trials", self.trials, 1..=usize::MAX)?;
+        Error::check_range("patience", self.patience, 1..=usize::MAX)?;
+        Error::check_range("parallel", self.parallel, 1..=100_000)?;
         self.monitor.check()
     }
 }

@@ -62,10 +62,7 @@ impl GridSearch {
 
 impl Optimizer for GridSearch {
     fn start(&self, space: &SearchSpace, _seed: u64) -> Result<Box<dyn Search>> {
-        if !(2..=10_000).contains(&self.points) {
-            let problem = format!("must be from 2 to 10000, but is {}", self.points);
-            return Err(Error::parameter("points", problem));
-        }
+        Error::check_range("points", self.points, 2..=10_000)?;
         let ledger = Ledger::new(space)?;
         let axes: Vec<_> = space.iter().map(|(_, domain)| self.axis(domain)).collect();
         let size = axes.iter().map(Vec::len).fold(1, usize::saturating_mul);

@@ -25,6 +25,7 @@ mod ledger;
 mod optimizer;
 mod params;
 mod random;
+mod range;
 mod space;
 #[cfg(test)]
 mod tests;
