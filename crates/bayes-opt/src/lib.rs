@@ -1,1 +1,14 @@
 #![doc = include_str!("../README.md")]
+
+mod acquisition;
+mod design;
+mod kernel;
+mod likelihood;
+mod process;
+mod proposal;
+mod quasi_newton;
+mod search;
+mod settings;
+
+pub use acquisition::Acquisition;
+pub use settings::BayesSearch;
