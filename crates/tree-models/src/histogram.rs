@@ -3,6 +3,9 @@
 //! A row's gradient and weight are rounded to integers that share one word. Adding a row to a bin
 //! is then one instruction, and sums are exact in any order, so threads cannot change a result.
 
+use pulp::bytemuck::{cast_slice, cast_slice_mut};
+use pulp::{Arch, Simd, WithSimd};
+
 /// The features in one histogram. It then fills half of a first-level cache.
 pub(crate) const LANES: usize = 8;
 
@@ -100,23 +103,14 @@ impl Histogram {
     /// Replaces the content by the sums of `rows`.
     #[inline(always)]
     pub(crate) fn fill(&mut self, rows: impl Iterator<Item = ([u8; LANES], Sum)>) {
-        self.sums[..self.height].fill([0; LANES]);
+        self.sums[..self.height].as_flattened_mut().fill(0);
         for (bins, sum) in rows {
             for (lane, bin) in bins.into_iter().enumerate() {
                 let cell = &mut self.sums[usize::from(bin)][lane];
                 *cell = cell.wrapping_add(sum);
             }
         }
-        vectorised(
-            #[inline(always)]
-            || {
-                let mut below = [0; LANES];
-                for bin in &mut self.sums[..self.height] {
-                    below = std::array::from_fn(|lane| bin[lane].wrapping_add(below[lane]));
-                    *bin = below;
-                }
-            },
-        );
+        Arch::new().dispatch(RunningSums(self.sums[..self.height].as_flattened_mut()));
     }
 
     pub(crate) fn add(&mut self, other: &Self) {
@@ -163,6 +157,25 @@ impl Histogram {
     }
 }
 
+/// Adds each bin to the next, which compilers do not vectorise on their own.
+struct RunningSums<'a>(&'a mut [Sum]);
+
+impl WithSimd for RunningSums<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let mut below = [simd.splat_u64s(0); LANES];
+        let (vectors, _) = S::as_mut_simd_u64s(cast_slice_mut(self.0));
+        for bin in vectors.chunks_exact_mut(LANES / S::U64_LANES) {
+            for (sums, below) in bin.iter_mut().zip(&mut below) {
+                *below = simd.add_u64s(*below, *sums);
+                *sums = *below;
+            }
+        }
+    }
+}
+
 /// `features` in groups of [`LANES`]; the last group is filled up with repeats.
 pub(crate) fn in_lanes(features: &[usize]) -> impl Iterator<Item = [usize; LANES]> {
     features.chunks(LANES).map(|group| std::array::from_fn(|lane| group[lane % group.len()]))
@@ -171,7 +184,7 @@ pub(crate) fn in_lanes(features: &[usize]) -> impl Iterator<Item = [usize; LANES
 /// Runs `work` with the widest vector instructions that the processor has.
 #[inline(always)]
 pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
-    pulp::Arch::new().dispatch(work)
+    Arch::new().dispatch(work)
 }
 
 /// The index of the best left side. With the gradient G and the penalised weight W of both sides
@@ -187,8 +200,10 @@ fn best_cell(lefts: &[Sum], total: Sum, rule: Rule) -> Option<usize> {
         #[inline(always)]
         || {
             let mut best = 0;
-            for (index, &left) in lefts.iter().enumerate() {
-                let (left_gradient, left_weight) = unpack(left);
+            // Read as halves, twice as many sums fit in a vector.
+            for (index, halves) in cast_slice::<_, [i32; 2]>(lefts).iter().enumerate() {
+                let upper = usize::from(cfg!(target_endian = "little"));
+                let (left_gradient, left_weight) = (halves[upper], halves[1 - upper]);
                 let right_weight = weight.wrapping_sub(left_weight);
                 let (left, right) = (left_weight as f32 + penalty, right_weight as f32 + penalty);
                 let excess = left_gradient as f32 - left * mean;
