@@ -1,0 +1,170 @@
+use std::any::Any;
+use std::sync::Arc;
+
+use forecast_core::{
+    Component, Dataset, Decomposer, Error, FittedForecaster, Forecast, Forecaster, ModelInfo,
+    Result, SavedForecaster, Span, Task, derive_seed,
+};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+/// Splits the history into components, forecasts each with a model of its own, and adds them up.
+///
+/// The cut is decomposed anew at every origin, so no component knows the future. The models are
+/// fitted once, on the components of the training data. A smoother's last values are less certain
+/// than those that they trained on, so judge the whole by a backtest.
+///
+/// ```
+/// # use forecast_core::{FittedForecaster, Span, Step, Task, testing::daily_cycle};
+/// use ts_compose::{Decomposed, Naive, SeasonalNaive};
+/// use ts_preprocess::SplineTrend;
+///
+/// # let data = daily_cycle(30, Step::hours(1))?;
+/// let model = Decomposed::new(SplineTrend::period(Span::weeks(1)), SeasonalNaive::new())
+///     .component("trend", Naive::new())
+///     .fit(&data, &Task::new(24))?;
+/// for (name, forecast) in model.predict_components(&data)? {
+///     println!("{name}: {:?}", forecast.values());
+/// }
+/// # Ok::<(), forecast_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Decomposed {
+    decomposer: Arc<dyn Decomposer>,
+    model: Arc<dyn Forecaster>,
+    /// `None` leaves the component out.
+    exceptions: Vec<(String, Option<Arc<dyn Forecaster>>)>,
+    window: Option<Span>,
+}
+
+/// A fitted [`Decomposed`].
+#[derive(Debug, Serialize, Deserialize)]
+pub struct FittedDecomposed {
+    info: ModelInfo,
+    decomposer: Arc<dyn Decomposer>,
+    models: Vec<(String, Box<dyn FittedForecaster>)>,
+}
+
+impl Decomposed {
+    /// Forecasts each component of `decomposer` with `model`.
+    pub fn new(decomposer: impl Decomposer + 'static, model: impl Forecaster + 'static) -> Self {
+        let (decomposer, model) = (Arc::new(decomposer), Arc::new(model));
+        Self { decomposer, model, exceptions: Vec::new(), window: None }
+    }
+
+    /// Forecasts the component called `name` with another model.
+    pub fn component(mut self, name: impl Into<String>, model: impl Forecaster + 'static) -> Self {
+        self.exceptions.push((name.into(), Some(Arc::new(model))));
+        self
+    }
+
+    /// Leaves the component called `name` out of the sum.
+    pub fn without(mut self, name: impl Into<String>) -> Self {
+        self.exceptions.push((name.into(), None));
+        self
+    }
+
+    /// How much history a forecast decomposes; as much as the training data had by default.
+    pub fn window(self, span: impl Into<Span>) -> Self {
+        Self { window: Some(span.into()), ..self }
+    }
+
+    /// Fails if a component named does not exist, none is left, quantiles are asked for, or the
+    /// decomposer or a model fails.
+    pub fn fit(&self, data: &Dataset, task: &Task) -> Result<FittedDecomposed> {
+        let mut info = ModelInfo::new("decomposed", data, task)?;
+        if !task.levels().is_empty() {
+            return Err(Error::no_quantiles("a sum of components"));
+        }
+        let components = self.decomposer.decompose(data.target())?;
+        for (name, _) in &self.exceptions {
+            find(&components, name)?;
+        }
+        let fits = components.par_iter().enumerate().filter_map(
+            |(index, Component { name, series, .. })| {
+                let model = self.model_for(name)?;
+                let task = task.clone().seed(derive_seed(task.random_seed(), index as u64));
+                let fitted =
+                    data.with_target(series.clone()).and_then(|part| model.fit(&part, &task));
+                Some(fitted.map(|fitted| (name.clone(), fitted)))
+            },
+        );
+        let models = fits.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>>>()?;
+        if models.is_empty() {
+            return Err(Error::parameter("without", "leaves no component to forecast"));
+        }
+        for (name, model) in &models {
+            info = info.with_part(name, model.info());
+        }
+        let window = self.window.map_or(data.len(), |span| span.to_steps(data.step()));
+        info.max_history = Some(window.max(info.min_history));
+        Ok(FittedDecomposed { info, decomposer: Arc::clone(&self.decomposer), models })
+    }
+
+    fn model_for(&self, component: &str) -> Option<&dyn Forecaster> {
+        match self.exceptions.iter().rfind(|(name, _)| name == component) {
+            Some((_, model)) => model.as_deref(),
+            None => Some(&*self.model),
+        }
+    }
+}
+
+forecaster!(Decomposed);
+
+fn find<'a>(components: &'a [Component], name: &str) -> Result<&'a Component> {
+    components.iter().find(|component| component.name == name).ok_or_else(|| {
+        let names: Vec<_> = components.iter().map(|component| &component.name[..]).collect();
+        Error::parameter(name, format!("is not a component; choose from {}", names.join(", ")))
+    })
+}
+
+impl FittedDecomposed {
+    /// Each component's name and model.
+    pub fn models(&self) -> impl ExactSizeIterator<Item = (&str, &dyn FittedForecaster)> {
+        self.models.iter().map(|(name, model)| (&name[..], &**model))
+    }
+
+    /// The forecast of each component. Fails as `predict` does.
+    pub fn predict_components(&self, data: &Dataset) -> Result<Vec<(&str, Forecast)>> {
+        self.info.check(data)?;
+        let window = self.info.window(data);
+        let components = self.decomposer.decompose(window.target())?;
+        let forecasts = self.models().map(|(name, model)| {
+            let part = window.with_target(find(&components, name)?.series.clone())?;
+            Ok((name, model.predict(&part)?))
+        });
+        forecasts.collect()
+    }
+}
+
+impl FittedForecaster for FittedDecomposed {
+    fn predict(&self, data: &Dataset) -> Result<Forecast> {
+        let parts = self.predict_components(data)?;
+        let mut sum = vec![0.0; self.info.task.horizon()];
+        for (_, part) in &parts {
+            sum.iter_mut().zip(part.values()).for_each(|(sum, value)| *sum += value);
+        }
+        let late = data.recent(1)?.note;
+        let notes = parts.iter().flat_map(|(_, part)| part.notes()).chain(&late);
+        Ok(self.info.forecast(data, sum)?.with_notes(notes))
+    }
+
+    fn predict_many(&self, data: &[Dataset]) -> Result<Vec<Forecast>> {
+        data.par_iter().map(|cut| self.predict(cut)).collect::<Vec<_>>().into_iter().collect()
+    }
+
+    fn info(&self) -> &ModelInfo {
+        &self.info
+    }
+
+    fn as_any(&self) -> &dyn Any {
+        self
+    }
+
+    fn as_saved(&self) -> Option<&dyn SavedForecaster> {
+        Some(self)
+    }
+}
+
+#[typetag::serde(name = "decomposed")]
+impl SavedForecaster for FittedDecomposed {}

@@ -1,0 +1,125 @@
+//! Building the training tables and fitting a regressor on each.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use forecast_core::{Dataset, Error, FitOptions, Matrix, ModelInfo, Result, Task, derive_seed};
+use rayon::prelude::*;
+
+use super::inputs::{Layout, RowReader};
+use super::scaled::ScaledRegressor;
+use super::{Lagged, Strategy};
+
+/// With fewer rows a regressor learns nothing.
+const MIN_ROWS: usize = 10;
+/// The most numbers in one table: 2 GB.
+const MAX_CELLS: usize = 1 << 28;
+
+pub(super) struct Training<'a> {
+    settings: &'a Lagged,
+    layout: &'a Layout,
+    info: &'a ModelInfo,
+    task: &'a Task,
+}
+
+impl<'a> Training<'a> {
+    pub(super) fn new(
+        settings: &'a Lagged,
+        layout: &'a Layout,
+        info: &'a ModelInfo,
+        task: &'a Task,
+    ) -> Self {
+        Self { settings, layout, info, task }
+    }
+
+    /// A model for each lead, or one for all.
+    pub(super) fn fit(&self, data: &Dataset) -> Result<Vec<ScaledRegressor>> {
+        let leads = match self.settings.strategy {
+            Strategy::Recursive => 0..1,
+            _ => self.task.leads(),
+        };
+        let needed = self.info.min_history.saturating_add(leads.end - 1 + MIN_ROWS);
+        if data.len() < needed {
+            return Err(Error::too_short("a fit on these lags and leads", needed, data.len()));
+        }
+        let widths = self.layout.widths();
+        let reader =
+            RowReader::new((self.layout, &widths), self.info, data, self.info.min_history)?;
+        let origins = self.origins(data, leads.start);
+        if origins.len().saturating_mul(reader.width()) > MAX_CELLS {
+            let problem = format!("and the columns make a table of over {MAX_CELLS} numbers");
+            return Err(Error::parameter("max_rows", problem));
+        }
+        let mut shared = Matrix::zeros(origins.len(), reader.width());
+        let rows = shared.values_mut().par_chunks_mut(reader.width());
+        rows.zip(&origins).for_each(|(row, &origin)| reader.write_origin(origin, row));
+        let tables = Tables { training: self, data, reader, origins, shared };
+        if self.settings.strategy != Strategy::Direct || leads.len() == 1 {
+            return Ok(vec![tables.fit(leads, &self.task.fit_options())?]);
+        }
+        let (monitor, done) = (self.task.progress(), AtomicUsize::new(0));
+        let fits = leads.clone().into_par_iter().map(|lead| {
+            monitor.check()?;
+            let seed = derive_seed(self.task.random_seed(), lead as u64);
+            let options = self.task.fit_options().seed(seed).monitor(monitor.silent());
+            let model = tables.fit(lead..lead + 1, &options)?;
+            monitor.report("leads", done.fetch_add(1, Ordering::Relaxed) + 1, leads.len())?;
+            Ok(model)
+        });
+        fits.collect::<Vec<_>>().into_iter().collect()
+    }
+
+    /// The origins to learn from. One whose last value is missing would teach the wrong lags.
+    fn origins(&self, data: &Dataset, first_lead: usize) -> Vec<usize> {
+        let (target, reads_target) = (data.target().values(), self.layout.reads_target());
+        let all = self.info.min_history..data.len() - first_lead;
+        let usable: Vec<_> = all.filter(|&at| !reads_target || !target[at - 1].is_nan()).collect();
+        self.thinned(usable.len()).map(|index| usable[index]).collect()
+    }
+
+    /// Up to `max_rows` rising indices below `count`: one at random from each equal stretch, since
+    /// a fixed stride could keep to one hour of the day.
+    fn thinned(&self, count: usize) -> impl Iterator<Item = usize> {
+        let (kept, seed) = (count.min(self.settings.max_rows), self.task.random_seed());
+        let edge = move |index: usize| (index as u128 * count as u128 / kept as u128) as usize;
+        (0..kept).map(move |index| {
+            let stretch = (edge(index + 1) - edge(index)) as u64;
+            edge(index) + (derive_seed(seed, index as u64) % stretch) as usize
+        })
+    }
+}
+
+/// What the tables of all leads have in common.
+struct Tables<'a> {
+    training: &'a Training<'a>,
+    data: &'a Dataset,
+    reader: RowReader<'a>,
+    origins: Vec<usize>,
+    /// A row per origin, with the columns that do not follow the lead.
+    shared: Matrix,
+}
+
+impl Tables<'_> {
+    fn fit(&self, leads: Range<usize>, options: &FitOptions<'_>) -> Result<ScaledRegressor> {
+        let (target, width) = (self.data.target().values(), self.reader.width());
+        let pairs = self.training.thinned(self.origins.len().saturating_mul(leads.len()));
+        let pairs = pairs.map(|pair| (pair / leads.len(), leads.start + pair % leads.len()));
+        let actual = |(row, lead): (usize, usize)| target.get(self.origins[row] + lead).copied();
+        let present =
+            |pair| actual(pair).filter(|value| !value.is_nan()).map(|value| (pair, value));
+        let (pairs, y): (Vec<_>, Vec<_>) =
+            pairs.filter_map(present).take(MAX_CELLS / width).unzip();
+        if y.len() < MIN_ROWS.min(self.training.settings.max_rows) {
+            let what = format!("learning from the complete rows of `{}`", self.data.name());
+            return Err(Error::too_short(what, MIN_ROWS, y.len()));
+        }
+        let mut x = Matrix::zeros(y.len(), width);
+        let rows = x.values_mut().par_chunks_mut(width).zip(pairs).with_min_len(1024);
+        rows.try_for_each(|(cells, (row, lead))| {
+            cells.copy_from_slice(self.shared.row(row));
+            self.reader.write_lead(self.origins[row], lead, cells)
+        })?;
+        let Lagged { regressor, standardise, .. } = self.training.settings;
+        ScaledRegressor::fit(&**regressor, x, y, *standardise, options)
+    }
+}
