@@ -1,1 +1,22 @@
 #![doc = include_str!("../README.md")]
+
+mod backtest;
+mod calibration;
+mod conformal;
+mod fleet;
+mod holdout;
+mod pairs;
+mod report;
+mod table;
+mod tuned;
+mod tuned_regressor;
+mod tuning;
+
+pub use backtest::Backtest;
+pub use conformal::{Conformal, FittedConformal};
+pub use fleet::Fleet;
+pub use holdout::Holdout;
+pub use pairs::Pairs;
+pub use report::{BacktestReport, Comparison, Outcome};
+pub use tuned::{FittedTuned, Tuned};
+pub use tuned_regressor::{FittedTunedRegressor, TunedRegressor};

@@ -1,0 +1,227 @@
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use forecast_core::{Dataset, Error, FittedForecaster, Forecaster, Result, Span, Task};
+use jiff::Timestamp;
+use rayon::prelude::*;
+
+use crate::{BacktestReport, Outcome};
+
+/// Origins per call of `predict_many`. Fixed, so that results do not depend on the threads.
+const BATCH: usize = 64;
+/// The most forecast values, quantiles included, that a report may hold.
+const MAX_VALUES: usize = 1 << 28;
+
+/// Forecasts from many origins of the past, each with only what was known then, and scores them.
+///
+/// | setting | default |
+/// |---|---|
+/// | [`from`](Self::from) | the start of the last fifth of the data |
+/// | [`to`](Self::to) | the last origin whose forecast lies within the data |
+/// | [`every`](Self::every) | the horizon |
+/// | [`refit`](Self::refit) | never: one fit, on what precedes the first origin |
+/// | [`window`](Self::window) | all history |
+///
+/// The crate's front page has an example.
+#[derive(Clone, Debug)]
+pub struct Backtest {
+    task: Task,
+    from: Option<Timestamp>,
+    to: Option<Timestamp>,
+    every: Option<Span>,
+    listed: Option<Vec<Timestamp>>,
+    refit: Option<Span>,
+    window: Option<Span>,
+}
+
+impl Backtest {
+    /// A backtest of `task`, whose gap applies in training and in every forecast.
+    pub fn new(task: &Task) -> Self {
+        let (from, to, every, listed, refit, window) = Default::default();
+        Self { task: task.clone(), from, to, every, listed, refit, window }
+    }
+
+    /// The first origin, or the next stamp if `time` lies between two.
+    pub fn from(self, time: Timestamp) -> Self {
+        Self { from: Some(time), ..self }
+    }
+
+    /// The latest time that may be an origin.
+    pub fn to(self, time: Timestamp) -> Self {
+        Self { to: Some(time), ..self }
+    }
+
+    /// The distance between origins. Days keep to the same local time.
+    pub fn every(self, span: impl Into<Span>) -> Self {
+        Self { every: Some(span.into()), ..self }
+    }
+
+    /// Exactly these origins, in place of `from`, `to` and `every`.
+    pub fn origins(self, times: impl IntoIterator<Item = Timestamp>) -> Self {
+        Self { listed: Some(times.into_iter().collect()), ..self }
+    }
+
+    /// Fits anew at the first origin that is at least `span` after the last fit.
+    pub fn refit(self, span: impl Into<Span>) -> Self {
+        Self { refit: Some(span.into()), ..self }
+    }
+
+    /// A sliding window: fits and forecasts see only the last `span` of history.
+    pub fn window(self, span: impl Into<Span>) -> Self {
+        Self { window: Some(span.into()), ..self }
+    }
+
+    /// Fits `model` and forecasts from every origin, in parallel.
+    ///
+    /// Fails if there is no origin or no actual to score, or a fit or a forecast fails.
+    pub fn run(&self, model: &dyn Forecaster, data: &Dataset) -> Result<BacktestReport> {
+        let origins = self.positions(data)?;
+        let periods = self.between_fits(data, &origins);
+        let done = AtomicUsize::new(0);
+        let task = match periods.len() {
+            1 => self.task.clone(),
+            _ => self.task.clone().monitor(self.task.progress().silent()),
+        };
+        let results = in_order(periods.par_iter().map(|period| {
+            let fitted = model.fit(&self.cut(data, period[0])?.for_fitting(), &task)?;
+            let outcomes = self.outcomes(&*fitted, data, period, (&done, origins.len()))?;
+            Ok((fitted.info().clone(), outcomes))
+        }))?;
+        let (fits, outcomes): (_, Vec<_>) = results.into_iter().unzip();
+        BacktestReport::new(fits, outcomes.into_iter().flatten().collect())
+    }
+
+    /// Scores a model that is already fitted for this task, such as a loaded one. It never refits.
+    ///
+    /// Fails as [`run`](Self::run) does, and if an origin lies inside the model's training span.
+    pub fn run_fitted(
+        &self,
+        model: &dyn FittedForecaster,
+        data: &Dataset,
+    ) -> Result<BacktestReport> {
+        let origins = self.positions(data)?;
+        let outcomes =
+            self.outcomes(model, data, &origins, (&AtomicUsize::new(0), origins.len()))?;
+        BacktestReport::new(vec![model.info().clone()], outcomes)
+    }
+
+    /// The same backtest, reporting no progress.
+    pub(crate) fn silent(&self) -> Self {
+        Self { task: self.task.clone().monitor(self.task.progress().silent()), ..self.clone() }
+    }
+
+    fn outcomes(
+        &self,
+        model: &dyn FittedForecaster,
+        data: &Dataset,
+        origins: &[usize],
+        (done, total): (&AtomicUsize, usize),
+    ) -> Result<Vec<Outcome>> {
+        let batches = in_order(origins.par_chunks(BATCH).map(|batch| {
+            self.task.progress().check()?;
+            let cuts: Vec<_> = batch.iter().map(|&at| self.cut(data, at)).collect::<Result<_>>()?;
+            let forecasts = model.predict_spans(&cuts)?;
+            let done = done.fetch_add(batch.len(), Ordering::Relaxed) + batch.len();
+            self.task.progress().report("origins", done, total)?;
+            let outcome =
+                |(cut, forecast): (&Dataset, _)| Outcome::new(data, cut.origin(), forecast);
+            cuts.iter().zip(forecasts).map(outcome).collect::<Result<Vec<_>>>()
+        }))?;
+        Ok(batches.into_iter().flatten().collect())
+    }
+
+    fn cut(&self, data: &Dataset, origin: usize) -> Result<Dataset> {
+        let window = self.window.map_or(usize::MAX, |span| span.to_steps(data.step()));
+        Ok(data.before(data.grid().time(origin))?.tail(window))
+    }
+
+    /// The origins as indices into `data`, rising.
+    fn positions(&self, data: &Dataset) -> Result<Vec<usize>> {
+        self.task.check()?;
+        for (name, span) in [("every", self.every), ("refit", self.refit), ("window", self.window)]
+        {
+            if span.is_some_and(|span| span.to_steps(data.step()) == 0) {
+                return Err(Error::parameter(name, "must be at least one step"));
+            }
+        }
+        let origins = match &self.listed {
+            Some(times) => listed(times, data)?,
+            None => self.rolling(data)?,
+        };
+        let values = origins.len() * self.task.horizon() * (2 + self.task.levels().len());
+        if values > MAX_VALUES {
+            let problem = format!("gives {values} values, and the limit is {MAX_VALUES}; raise it");
+            return Err(Error::parameter("every", problem));
+        }
+        Ok(origins)
+    }
+
+    fn rolling(&self, data: &Dataset) -> Result<Vec<usize>> {
+        let (grid, end) = (data.grid(), complete_len(data));
+        let first = match self.from {
+            Some(time) if time <= grid.start() => {
+                let start = grid.format(grid.start());
+                let problem = format!("must leave data to fit on, but the data start at {start}");
+                return Err(Error::parameter("from", problem));
+            }
+            Some(time) => grid.floor(time) as usize + usize::from(grid.position(time).is_err()),
+            None => end - end / 5,
+        };
+        let last = self.to.map_or(i64::MAX, |time| grid.floor(time));
+        let leads = |origin| self.task.leads_from(&data.head(origin));
+        let mut origins = Vec::new();
+        let mut origin = first;
+        while origin < end && origin as i64 <= last && origin + leads(origin).end <= end {
+            origins.push(origin);
+            let every = self.every.unwrap_or_else(|| leads(origin).len().into());
+            origin = grid.advance(origin, every).max(origin + 1);
+        }
+        if origins.is_empty() {
+            let [first, end] = [first, end].map(|index| grid.format(grid.time(index)));
+            return Err(match self.to.filter(|&to| Some(to) < self.from) {
+                Some(_) => Error::parameter("to", format!("precedes the first origin, {first}")),
+                None => Error::data(format!(
+                    "no whole forecast fits between the first origin, {first}, and the end of the \
+                     data, {end}; start earlier or shorten the horizon"
+                )),
+            });
+        }
+        Ok(origins)
+    }
+
+    /// The runs of origins that share a fit.
+    fn between_fits<'a>(&self, data: &Dataset, mut origins: &'a [usize]) -> Vec<&'a [usize]> {
+        let mut periods = Vec::new();
+        while let Some(&first) = origins.first() {
+            let due = self.refit.map_or(usize::MAX, |span| data.grid().advance(first, span));
+            let (period, rest) = origins.split_at(origins.partition_point(|&at| at < due).max(1));
+            periods.push(period);
+            origins = rest;
+        }
+        periods
+    }
+}
+
+fn listed(times: &[Timestamp], data: &Dataset) -> Result<Vec<usize>> {
+    if times.is_empty() {
+        return Err(Error::parameter("origins", "must hold at least one time"));
+    }
+    let mut origins: Vec<_> =
+        times.iter().map(|&time| Ok(data.before(time)?.len())).collect::<Result<_>>()?;
+    origins.sort_unstable();
+    origins.dedup();
+    Ok(origins)
+}
+
+/// How far the target and every known column reach, leaving out missing values at the end.
+pub(crate) fn complete_len(data: &Dataset) -> usize {
+    let known = data.known_names().filter_map(|name| data.known(name).ok());
+    let ends = known
+        .chain([data.target().values()])
+        .filter_map(|column| column.iter().rposition(|value| !value.is_nan()).map(|last| last + 1));
+    ends.fold(data.len(), usize::min)
+}
+
+/// Collects with the earliest error, whichever thread met one first.
+fn in_order<T: Send>(results: impl IndexedParallelIterator<Item = Result<T>>) -> Result<Vec<T>> {
+    results.collect::<Vec<_>>().into_iter().collect()
+}

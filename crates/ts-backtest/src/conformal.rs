@@ -1,0 +1,173 @@
+use std::any::Any;
+use std::sync::Arc;
+
+use forecast_core::{
+    Dataset, Error, FittedForecaster, Forecast, Forecaster, Matrix, ModelInfo, Result,
+    SavedForecaster, Span, Task,
+};
+use serde::{Deserialize, Serialize};
+
+use crate::Holdout;
+use crate::calibration::{Calibration, calibrate};
+
+/// Gives calibrated quantiles to any forecaster, by split conformal prediction.
+///
+/// The model is fitted on the earlier part of the training data and forecasts the rest. A quantile
+/// is the point forecast plus that quantile of those errors, for each lead and each tail on its
+/// own. The coverage holds as far as future errors are like the held-out ones.
+///
+/// | setting | default | range |
+/// |---|---|---|
+/// | [`holdout`](Self::holdout) | 0.25 | between 0 and 1 |
+/// | [`max_origins`](Self::max_origins) | 1,000 | 10 or more |
+/// | [`every`](Self::every) | origins at all times of day | |
+/// | [`by_level`](Self::by_level) | 1 band | 1 or more |
+/// | [`refit`](Self::refit) | true | |
+///
+/// ```
+/// # use forecast_core::{FittedForecaster, Step, Task, testing::daily_cycle};
+/// use ts_backtest::Conformal;
+/// use ts_compose::SeasonalNaive;
+///
+/// # let data = daily_cycle(60, Step::hours(1))?;
+/// let task = Task::new(24).quantiles([0.1, 0.9]);
+/// let forecast = Conformal::new(SeasonalNaive::new()).fit(&data, &task)?.predict(&data)?;
+/// assert!(forecast.quantile(0.1) < forecast.quantile(0.9));
+/// # Ok::<(), forecast_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Conformal {
+    model: Arc<dyn Forecaster>,
+    holdout: Holdout,
+    bands: usize,
+    refit: bool,
+}
+
+/// A fitted [`Conformal`].
+#[derive(Debug, Serialize, Deserialize)]
+pub struct FittedConformal {
+    info: ModelInfo,
+    model: Box<dyn FittedForecaster>,
+    /// One per lead; none if no quantiles were asked for.
+    calibrations: Vec<Calibration>,
+}
+
+impl Conformal {
+    /// Calibrates the point forecasts of `model`.
+    pub fn new(model: impl Forecaster + 'static) -> Self {
+        let holdout = Holdout::new(0.25);
+        Self { model: Arc::new(model), holdout, bands: 1, refit: true }
+    }
+
+    /// The share of the training data, at its end, that gives the errors.
+    pub fn holdout(self, share: f64) -> Self {
+        Self { holdout: Holdout { share, ..self.holdout }, ..self }
+    }
+
+    /// The most held-out forecasts to make.
+    pub fn max_origins(self, max_origins: usize) -> Self {
+        Self { holdout: self.holdout.max_origins(max_origins), ..self }
+    }
+
+    /// Calibrates only on origins that are a multiple of `span` before the end of the training
+    /// data. Use a day for a model that always forecasts at the same time of day.
+    pub fn every(self, span: impl Into<Span>) -> Self {
+        Self { holdout: self.holdout.every(span), ..self }
+    }
+
+    /// Lets the width follow the forecast's level, learnt in up to `bands` groups of equal size.
+    ///
+    /// Wind errors are small near zero and near capacity, and solar errors grow with the sun.
+    pub fn by_level(self, bands: usize) -> Self {
+        Self { bands, ..self }
+    }
+
+    /// Whether the model is fitted again on all the data. Without that, the fit costs half as much
+    /// and the quantiles belong to exactly the model that forecasts.
+    pub fn refit(self, refit: bool) -> Self {
+        Self { refit, ..self }
+    }
+
+    /// Fails on a setting out of range, too little data to hold some out, or if the model does.
+    pub fn fit(&self, data: &Dataset, task: &Task) -> Result<FittedConformal> {
+        let info = ModelInfo::new("conformal", data, task)?;
+        self.holdout.check()?;
+        if self.bands == 0 {
+            return Err(Error::parameter("by_level", "must be at least one band"));
+        }
+        if task.levels().is_empty() {
+            let model = self.model.fit(data, task)?;
+            let info = info.with_inner(model.info());
+            return Ok(FittedConformal { info, model, calibrations: Vec::new() });
+        }
+        // With its leads stated, the task keeps its spare steps, which need offsets too.
+        let points = task.points_only().with_leads(task.leads());
+        let early = self.holdout.fit(&*self.model, data, &points)?;
+        let report = self.holdout.forecasts(&*early, data, &points)?;
+        let leads: Vec<_> = report.by_lead().into_iter().map(|(_, pairs)| pairs).collect();
+        let (calibrations, note) = calibrate(&leads, task.levels(), self.bands)?;
+        let model = if self.refit { self.model.fit(data, &points)? } else { early };
+        let info = info.with_choice("held-out origins", report.outcomes().len());
+        Ok(FittedConformal {
+            info: info.with_inner(model.info()).with_notes(note),
+            model,
+            calibrations,
+        })
+    }
+}
+
+impl Forecaster for Conformal {
+    fn fit(&self, data: &Dataset, task: &Task) -> Result<Box<dyn FittedForecaster>> {
+        Ok(Box::new(Self::fit(self, data, task)?))
+    }
+}
+
+impl FittedConformal {
+    /// The model that gives the points.
+    pub fn inner(&self) -> &dyn FittedForecaster {
+        &*self.model
+    }
+
+    fn with_quantiles(&self, forecast: Forecast) -> Result<Forecast> {
+        let levels = self.info.task.levels();
+        let points = self.calibrations.iter().zip(forecast.values());
+        let values: Vec<f64> = points.flat_map(|(lead, &point)| lead.quantiles(point)).collect();
+        let quantiles = Matrix::new(forecast.len(), levels.len(), values)?;
+        forecast.with_quantiles(levels, quantiles)
+    }
+}
+
+impl FittedForecaster for FittedConformal {
+    fn predict(&self, data: &Dataset) -> Result<Forecast> {
+        self.info.check(data)?;
+        self.with_quantiles(self.model.predict(data)?)
+    }
+
+    fn predict_many(&self, data: &[Dataset]) -> Result<Vec<Forecast>> {
+        data.iter().try_for_each(|cut| self.info.check(cut))?;
+        self.model
+            .predict_many(data)?
+            .into_iter()
+            .map(|points| self.with_quantiles(points))
+            .collect()
+    }
+
+    fn info(&self) -> &ModelInfo {
+        &self.info
+    }
+
+    fn as_any(&self) -> &dyn Any {
+        self
+    }
+
+    fn as_saved(&self) -> Option<&dyn SavedForecaster> {
+        Some(self)
+    }
+}
+
+#[typetag::serde(name = "conformal")]
+impl SavedForecaster for FittedConformal {
+    fn validate(&self) -> Result<()> {
+        self.calibrations.iter().try_for_each(Calibration::validate)
+    }
+}

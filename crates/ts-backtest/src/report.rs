@@ -1,0 +1,212 @@
+use std::collections::BTreeMap;
+use std::fmt;
+
+use forecast_core::{Dataset, Error, Forecast, ModelInfo, Result};
+use jiff::Timestamp;
+use wattcast_metrics::Scores;
+
+use crate::Pairs;
+use crate::table::ScoreTable;
+
+/// The most rows of leads that a report prints; longer horizons are grouped.
+const LEAD_ROWS: usize = 8;
+
+/// One forecast of a backtest, and what happened.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The stamp of the first value that the model did not see.
+    pub origin: Timestamp,
+    /// The steps from the origin to the first forecast.
+    pub gap: usize,
+    /// The forecast.
+    pub forecast: Forecast,
+    /// The actual value of each step; NaN where it is not known.
+    pub actual: Vec<f64>,
+}
+
+impl Outcome {
+    pub(crate) fn new(data: &Dataset, origin: Timestamp, forecast: Forecast) -> Result<Self> {
+        let first = data.grid().position(forecast.grid().start())?;
+        let gap = usize::try_from(first - data.grid().position(origin)?)
+            .map_err(|_| Error::data(format!("the forecast from {origin} starts before it")))?;
+        let mut actual =
+            data.target().slice(first as usize..).slice(..forecast.len()).values().to_vec();
+        actual.resize(forecast.len(), f64::NAN);
+        Ok(Self { origin, gap, forecast, actual })
+    }
+}
+
+/// All forecasts of a [`Backtest`](crate::Backtest) with their scores. It prints as a table
+/// by lead; `{:#}` leaves out the heading.
+#[derive(Clone, Debug)]
+pub struct BacktestReport {
+    fits: Vec<ModelInfo>,
+    outcomes: Vec<Outcome>,
+    pairs: Pairs,
+    scores: Scores,
+}
+
+impl BacktestReport {
+    pub(crate) fn new(fits: Vec<ModelInfo>, outcomes: Vec<Outcome>) -> Result<Self> {
+        let mut pairs = Pairs::default();
+        steps(&outcomes).for_each(|(outcome, step)| pairs.push(outcome, step));
+        Ok(Self { scores: pairs.scores()?, fits, outcomes, pairs })
+    }
+
+    /// The point scores of all forecasts together.
+    pub fn scores(&self) -> &Scores {
+        &self.scores
+    }
+
+    /// All forecasts together, which also give the scores of the quantiles.
+    pub fn pairs(&self) -> &Pairs {
+        &self.pairs
+    }
+
+    /// The forecast from each origin, oldest first.
+    pub fn outcomes(&self) -> &[Outcome] {
+        &self.outcomes
+    }
+
+    /// What each fit chose, oldest first.
+    pub fn fits(&self) -> &[ModelInfo] {
+        &self.fits
+    }
+
+    /// The forecasts of each lead, where lead 0 is the origin itself.
+    pub fn by_lead(&self) -> Vec<(usize, Pairs)> {
+        self.group_by(|outcome, step| outcome.gap + step)
+    }
+
+    /// The forecasts from each origin.
+    pub fn by_origin(&self) -> Vec<(Timestamp, Pairs)> {
+        self.group_by(|outcome, _| outcome.origin)
+    }
+
+    /// The forecasts for each hour of the local day.
+    pub fn by_hour(&self) -> Vec<(i8, Pairs)> {
+        self.group_by(|outcome, step| outcome.forecast.grid().clock(step).hour())
+    }
+
+    /// The forecasts grouped by `key(outcome, step)`, in the order of the keys.
+    pub fn group_by<K: Ord>(&self, key: impl Fn(&Outcome, usize) -> K) -> Vec<(K, Pairs)> {
+        let mut groups = BTreeMap::<K, Pairs>::new();
+        for (outcome, step) in steps(&self.outcomes) {
+            groups.entry(key(outcome, step)).or_default().push(outcome, step);
+        }
+        groups.into_iter().collect()
+    }
+
+    /// The distinct notes of the fits and the forecasts, each with how often it was made.
+    pub fn notes(&self) -> Vec<(&str, usize)> {
+        let of_fits = self.fits.iter().flat_map(|fit| &fit.notes);
+        let of_forecasts = self.outcomes.iter().flat_map(|outcome| outcome.forecast.notes());
+        let mut counts = BTreeMap::<&str, (usize, usize)>::new();
+        for (order, note) in of_fits.chain(of_forecasts).enumerate() {
+            counts.entry(note).or_insert((order, 0)).1 += 1;
+        }
+        let mut notes: Vec<_> = counts.into_iter().collect();
+        notes.sort_by_key(|(_, (order, _))| *order);
+        notes.into_iter().map(|(note, (_, count))| (note, count)).collect()
+    }
+
+    /// Says which origins and values were scored.
+    pub(crate) fn write_extent(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (Some(first), Some(last)) = (self.outcomes.first(), self.outcomes.last()) else {
+            return Ok(());
+        };
+        let [from, to] =
+            [first, last].map(|outcome| outcome.forecast.grid().format(outcome.origin));
+        let Scores { count, missing, zero_actuals, .. } = self.scores;
+        write!(f, "{} origins from {from} to {to}; {count} values scored", self.outcomes.len())?;
+        if missing > 0 {
+            write!(f, ", {missing} without an actual")?;
+        }
+        if zero_actuals > 0 {
+            write!(f, "; MAPE leaves out {zero_actuals} zero actuals")?;
+        }
+        writeln!(f)
+    }
+}
+
+fn steps(outcomes: &[Outcome]) -> impl Iterator<Item = (&Outcome, usize)> {
+    outcomes.iter().flat_map(|outcome| (0..outcome.actual.len()).map(move |step| (outcome, step)))
+}
+
+impl fmt::Display for BacktestReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !f.alternate() {
+            self.write_extent(f)?;
+        }
+        let leads = || steps(&self.outcomes).map(|(outcome, step)| outcome.gap + step);
+        let (first, last) = (leads().min().unwrap_or(0), leads().max().unwrap_or(0));
+        let width = (last + 1 - first).div_ceil(LEAD_ROWS);
+        let mut table = ScoreTable::new("leads");
+        if last > first {
+            for (group, pairs) in self.group_by(|at, step| (at.gap + step - first) / width) {
+                let (from, to) = (first + group * width, last.min(first + (group + 1) * width - 1));
+                table.push(
+                    if from < to { format!("{from}-{to}") } else { from.to_string() },
+                    &pairs,
+                );
+            }
+        }
+        table.push("all", &self.pairs);
+        table.fmt(f)
+    }
+}
+
+/// Backtests of several models on the same origins. It prints as a table with a row for each.
+///
+/// ```
+/// # use forecast_core::{Step, Task, testing::daily_cycle};
+/// use ts_backtest::{Backtest, Comparison};
+/// use ts_compose::{Naive, SeasonalNaive};
+///
+/// # let data = daily_cycle(30, Step::hours(1))?;
+/// let backtest = Backtest::new(&Task::new(24));
+/// let comparison = Comparison::new()
+///     .with("yesterday", backtest.run(&SeasonalNaive::new(), &data)?)?
+///     .with("last value", backtest.run(&Naive::new(), &data)?)?;
+/// println!("{comparison}");
+/// # Ok::<(), forecast_core::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Comparison {
+    reports: Vec<(String, BacktestReport)>,
+}
+
+impl Comparison {
+    /// No models yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a model's report. Fails if it scored other times than those before it.
+    pub fn with(mut self, name: impl Into<String>, report: BacktestReport) -> Result<Self> {
+        let name = name.into();
+        let times = |report: &BacktestReport| -> Vec<_> {
+            report.outcomes.iter().map(|at| (at.origin, at.gap, at.actual.len())).collect()
+        };
+        if let Some((first, _)) = self.iter().next().filter(|(_, it)| times(it) != times(&report)) {
+            return Err(Error::data(format!("`{name}` and `{first}` were scored on other times")));
+        }
+        self.reports.push((name, report));
+        Ok(self)
+    }
+
+    /// Each model's name and report, in the order added.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &BacktestReport)> {
+        self.reports.iter().map(|(name, report)| (&name[..], report))
+    }
+}
+
+impl fmt::Display for Comparison {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.iter().take(1).try_for_each(|(_, report)| report.write_extent(f))?;
+        let mut table = ScoreTable::new("model");
+        self.iter().for_each(|(name, report)| table.push(name, report.pairs()));
+        table.fmt(f)
+    }
+}
