@@ -1,15 +1,17 @@
+use forecast_core::search::SearchSpace;
+
 /// One setting of a model in the catalogue.
 #[derive(Clone, Copy, Debug)]
 pub struct Setting {
     key: &'static str,
     default: &'static str,
     help: &'static str,
-    pub(super) range: Option<Range>,
+    range: Option<Range>,
 }
 
 /// The values that tuning tries.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Range {
+enum Range {
     Real(f64, f64),
     Log(f64, f64),
     Integer(i64, i64),
@@ -36,6 +38,17 @@ impl Setting {
 
     pub(crate) const fn tune_choice(self, choices: &'static [&'static str]) -> Self {
         Self { range: Some(Range::Choice(choices)), ..self }
+    }
+
+    /// `space` with this setting, if tuning searches over it.
+    pub(super) fn add_to(&self, space: SearchSpace) -> SearchSpace {
+        match self.range {
+            Some(Range::Real(low, high)) => space.real(self.key, low..=high),
+            Some(Range::Log(low, high)) => space.log(self.key, low..=high),
+            Some(Range::Integer(low, high)) => space.integer(self.key, low..=high),
+            Some(Range::Choice(choices)) => space.choice(self.key, choices.iter().copied()),
+            None => space,
+        }
     }
 
     /// Its name.

@@ -1,13 +1,31 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use energy_physics::Site;
+use forecast_core::search::SearchSpace;
 use forecast_core::{Dataset, Error, FittedForecaster, Forecaster, Result, Task};
+use ts_backtest::{Conformal, Tuned};
+use ts_compose::Bounded;
 
 use super::{Entry, Setting};
 
 /// A model of the catalogue with its settings as text, as a command line or a file gives them.
+///
+/// Every such model gives quantiles, through [`Conformal`] if it has none of its own. Forecasts
+/// stay within a stated capacity, and above zero if the target rests there and was never negative.
+///
+/// ```
+/// # use forecast_core::{Forecaster, Step, Task, testing::daily_cycle};
+/// use energy_models::ModelSpec;
+///
+/// # let data = daily_cycle(30, Step::hours(1))?;
+/// let model = ModelSpec::new("ridge")?.set("lags", "12h")?.capacity(150.0);
+/// let forecast = model.fit(&data, &Task::new(6).quantiles([0.1, 0.9]))?.predict(&data)?;
+/// assert_eq!(forecast.levels(), [0.1, 0.9]);
+/// # Ok::<(), forecast_core::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct ModelSpec {
     entry: &'static Entry,
@@ -64,6 +82,33 @@ impl ModelSpec {
         (self.entry.build)(self).map(drop)
     }
 
+    /// The settings that tuning can search, without those already set.
+    pub fn search_space(&self) -> SearchSpace {
+        let open = self.entry.settings().filter(|it| !self.settings.contains_key(it.key()));
+        open.fold(SearchSpace::new(), |space, setting| setting.add_to(space))
+    }
+
+    /// The model behind a search over its [`search_space`](Self::search_space).
+    ///
+    /// Fails if that is empty.
+    pub fn tuned(&self) -> Result<Tuned> {
+        let (spec, space) = (self.clone(), self.search_space());
+        if space.is_empty() {
+            return Err(Error::parameter(self.entry.name, "has no setting left to tune"));
+        }
+        Ok(Tuned::new(space, move |params| {
+            params.iter().try_fold(spec.clone(), |spec, (key, value)| spec.set(key, value))
+        }))
+    }
+
+    fn bounded(&self, model: Arc<dyn Forecaster>, data: &Dataset) -> Arc<dyn Forecaster> {
+        match self.capacity {
+            Some(capacity) => Arc::new(Bounded::new(model).min(0.0).max(capacity)),
+            None if rests_at_zero(data.target().values()) => Arc::new(Bounded::new(model).min(0.0)),
+            None => model,
+        }
+    }
+
     /// The value of a setting, if it was given.
     pub(crate) fn get<T: FromStr<Err: Display>>(&self, key: &str) -> Result<Option<T>> {
         let parse = |text: &String| {
@@ -89,6 +134,19 @@ impl ModelSpec {
 
 impl Forecaster for ModelSpec {
     fn fit(&self, data: &Dataset, task: &Task) -> Result<Box<dyn FittedForecaster>> {
-        (self.entry.build)(self)?.fit(data, task)
+        let model: Arc<dyn Forecaster> = (self.entry.build)(self)?.into();
+        match self.bounded(Arc::clone(&model), data).fit(data, task) {
+            Err(Error::NoQuantiles { .. }) => {
+                let calibrated = Conformal::new(model).by_level(5).max_origins(500);
+                self.bounded(Arc::new(calibrated), data).fit(data, task)
+            }
+            fitted => fitted,
+        }
     }
+}
+
+/// Whether zero is the target's floor, as for a plant that often stands still.
+fn rests_at_zero(values: &[f64]) -> bool {
+    let zeros = values.iter().filter(|&&value| value == 0.0).count();
+    100 * zeros > values.len() && !values.iter().any(|&value| value < 0.0)
 }
