@@ -1,0 +1,147 @@
+//! The choice of trainer.
+
+use std::fmt;
+use std::str::FromStr;
+
+use forecast_core::{Error, Result};
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
+use serde::{Deserialize, Serialize};
+
+use super::conjugate::ConjugateGradient;
+use super::curvature::MAX_ORDER;
+use super::levenberg::LevenbergMarquardt;
+use super::network::Network;
+use super::objective::Objective;
+use super::samples::Rows;
+use crate::update::Adam;
+
+/// How an [`Mlp`](crate::Mlp) finds its weights.
+///
+/// The two second-order trainers solve a linear system in each epoch, with an equation for each
+/// weight or for each row, whichever are fewer. If both exceed 10,000, the fit is refused.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Trainer {
+    /// Levenberg–Marquardt for up to 300 weights, and the conjugate gradient for more.
+    #[default]
+    Auto,
+    /// Damped Gauss–Newton steps: few epochs, each of them costly in a large network.
+    LevenbergMarquardt,
+    /// Levenberg–Marquardt with a penalty that it estimates from the training rows. It suits
+    /// small data, and needs no validation rows.
+    BayesianRegularisation,
+    /// Conjugate directions on the whole table, in time and memory that grow linearly.
+    ScaledConjugateGradient,
+    /// Adam on mini-batches of 64 rows.
+    Adam,
+}
+
+/// A trainer at work.
+pub(super) trait Stepper {
+    /// Runs an epoch and returns the weighted squared error; `None` if no step can lower it.
+    fn step(&mut self, network: &mut Network) -> Option<f64>;
+}
+
+const NAMES: [(Trainer, &str); 5] = [
+    (Trainer::Auto, "auto"),
+    (Trainer::LevenbergMarquardt, "levenberg-marquardt"),
+    (Trainer::BayesianRegularisation, "bayesian-regularisation"),
+    (Trainer::ScaledConjugateGradient, "scaled-conjugate-gradient"),
+    (Trainer::Adam, "adam"),
+];
+
+impl Trainer {
+    /// The trainer that will run. Fails if the problem is too large for it.
+    pub(super) fn for_size(self, weights: usize, rows: usize) -> Result<Self> {
+        match self {
+            Self::Auto if weights <= 300 => Ok(Self::LevenbergMarquardt),
+            Self::Auto => Ok(Self::ScaledConjugateGradient),
+            _ if self.is_second_order() && weights.min(rows) > MAX_ORDER => Err(Error::parameter(
+                "trainer",
+                format!(
+                    "{self} cannot take {weights} weights and {rows} training rows, since both \
+                     exceed {MAX_ORDER}; use scaled-conjugate-gradient or adam, or fewer hidden \
+                     units, inputs or rows"
+                ),
+            )),
+            _ => Ok(self),
+        }
+    }
+
+    pub(super) fn is_second_order(self) -> bool {
+        matches!(self, Self::LevenbergMarquardt | Self::BayesianRegularisation)
+    }
+
+    pub(super) fn usual_patience(self) -> usize {
+        match self {
+            Self::LevenbergMarquardt => 6,
+            Self::BayesianRegularisation | Self::Adam => 20,
+            Self::Auto | Self::ScaledConjugateGradient => 40,
+        }
+    }
+
+    pub(super) fn start<'a>(
+        self,
+        objective: Objective<'a>,
+        network: &Network,
+        learning_rate: f64,
+        seed: u64,
+    ) -> Box<dyn Stepper + 'a> {
+        match self {
+            Self::LevenbergMarquardt | Self::BayesianRegularisation => {
+                let is_bayesian = self == Self::BayesianRegularisation;
+                Box::new(LevenbergMarquardt::new(objective, network, is_bayesian))
+            }
+            Self::Auto | Self::ScaledConjugateGradient => {
+                Box::new(ConjugateGradient::new(objective, network))
+            }
+            Self::Adam => Box::new(MiniBatches {
+                objective,
+                batches: objective.batches(1, 64),
+                adam: Adam::new(network.weights.len()),
+                learning_rate,
+                random: ChaCha8Rng::seed_from_u64(seed),
+            }),
+        }
+    }
+}
+
+struct MiniBatches<'a> {
+    objective: Objective<'a>,
+    batches: Vec<Rows<'a>>,
+    adam: Adam<f64>,
+    learning_rate: f64,
+    random: ChaCha8Rng,
+}
+
+impl Stepper for MiniBatches<'_> {
+    fn step(&mut self, network: &mut Network) -> Option<f64> {
+        let penalty = self.objective.penalty / self.batches.len() as f64;
+        self.batches.shuffle(&mut self.random);
+        for &rows in &self.batches {
+            let (_, gradient) = Objective { rows, penalty, ..self.objective }.gradient(network);
+            self.adam.step(&mut network.weights, &gradient, self.learning_rate);
+        }
+        Some(self.objective.error(network))
+    }
+}
+
+impl FromStr for Trainer {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        NAMES.iter().find(|(_, name)| *name == text).map(|(trainer, _)| *trainer).ok_or_else(|| {
+            let names = NAMES.map(|(_, name)| name).join(", ");
+            Error::parameter(text, format!("is not a trainer; choose from {names}"))
+        })
+    }
+}
+
+impl fmt::Display for Trainer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(NAMES.iter().find(|(trainer, _)| trainer == self).map_or("", |(_, name)| name))
+    }
+}
