@@ -6,5 +6,8 @@ mod shallow;
 mod update;
 
 pub use history::LossHistory;
-pub use sequence::*;
-pub use shallow::*;
+pub use sequence::{
+    Architecture, Descent, FittedSequenceForecaster, FittedSequenceNet, NetLoss, NetScaling,
+    RateSchedule, SequenceForecaster, SequenceNet,
+};
+pub use shallow::{Activation, FittedMlp, FittedNarx, Mlp, Narx, Trainer};

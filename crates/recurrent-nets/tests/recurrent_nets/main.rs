@@ -1,0 +1,4 @@
+//! The tests of the public API.
+
+mod sequence_forecaster;
+mod sequence_net;
