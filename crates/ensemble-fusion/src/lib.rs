@@ -1,1 +1,20 @@
 #![doc = include_str!("../README.md")]
+
+mod adaptation;
+mod blend;
+mod contest;
+mod fitted;
+mod fusion;
+mod members;
+mod ranking;
+mod rule;
+mod selection;
+mod weights;
+
+pub use blend::{cluster_mean, mean, median, trimmed_mean, weighted_mean};
+pub use fitted::FittedFusion;
+pub use fusion::Fusion;
+pub use ranking::{Combination, Ranking};
+pub use rule::{FusionRule, Pool};
+pub use selection::{MemberForecasts, Selection};
+pub use weights::{inverse_error_weights, least_squares_weights, online_weights};
