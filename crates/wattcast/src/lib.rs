@@ -1,5 +1,7 @@
 #![doc = include_str!("../README.md")]
 
+pub mod prelude;
+
 pub use forecast_core::*;
 
 #[cfg(feature = "bayes")]
