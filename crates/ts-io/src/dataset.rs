@@ -120,7 +120,11 @@ fn joined(name: &str, sources: &[(&Table, &Column)], grid: &Grid) -> Result<Seri
         }
         let more = align(&series, grid)?;
         values.resize(values.len().max(more.len()), f64::NAN);
-        values.iter_mut().zip(more).filter(|(old, _)| old.is_nan()).for_each(|(old, new)| *old = new);
+        values
+            .iter_mut()
+            .zip(more)
+            .filter(|(old, _)| old.is_nan())
+            .for_each(|(old, new)| *old = new);
     }
     if values.iter().all(|value| value.is_nan()) {
         let start = grid.format(grid.start());

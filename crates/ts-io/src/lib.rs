@@ -1,15 +1,22 @@
 #![doc = include_str!("../README.md")]
 
 mod align;
+mod assemble;
 mod dataset;
 mod error;
+mod layout;
+mod limits;
 mod long;
 mod names;
+mod number;
 mod options;
 mod reader;
+mod scan;
+mod source;
 mod summary;
 mod table;
 mod time;
+pub mod weather;
 mod write;
 
 pub use dataset::DatasetBuilder;

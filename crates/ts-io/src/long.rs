@@ -1,28 +1,73 @@
+use std::collections::HashMap;
+use std::fmt;
+
 use forecast_core::Result;
 
-use crate::{Reader, Table};
+use crate::assemble::assemble;
+use crate::scan::{Readings, ScannedFile};
+use crate::{Reader, Table, names};
 
-/// The series of a long file.
-#[derive(Debug)]
+/// The series of a long file, in which an id column tells whose each row is.
+///
+/// [`Reader::read_long`] makes one. Each series gets its own grid when it is asked for, from any
+/// thread, and a fault in one leaves the others readable.
+///
+/// ```
+/// let farms = ts_io::Reader::new().parse_long(
+///     "farm,day,power\n\
+///      north,2024-01-01,5\n\
+///      south,2024-01-01,7\n\
+///      north,2024-01-02,6\n\
+///      south,2024-01-32,8",
+///     "farm",
+/// )?;
+/// assert_eq!(farms.ids().collect::<Vec<_>>(), ["north", "south"]);
+/// assert_eq!(farms.table("north")?.column("power")?.values(), [5.0, 6.0]);
+/// assert!(farms.table("south").unwrap_err().to_string().starts_with("line 5"));
+/// # Ok::<(), forecast_core::Error>(())
+/// ```
 pub struct LongTable {
-    pub(crate) reader: Reader,
-    pub(crate) header: csv::StringRecord,
-    pub(crate) series: std::collections::BTreeMap<String, Vec<csv::StringRecord>>,
+    file: ScannedFile,
+    series: Vec<(String, Readings)>,
+    positions: HashMap<String, usize>,
+    options: Reader,
 }
 
 impl LongTable {
-    /// The ids.
+    pub(crate) fn new(file: ScannedFile, series: Vec<(String, Readings)>, options: Reader) -> Self {
+        let positions = series.iter().map(|(id, _)| id.clone()).zip(0..).collect();
+        Self { file, series, positions, options }
+    }
+
+    /// The ids, in the order of their first rows.
     pub fn ids(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.series.keys().map(|id| &**id)
+        self.series.iter().map(|(id, _)| &**id)
     }
 
-    /// Puts one series on its grid.
+    /// One series on its grid.
+    ///
+    /// Fails if there is no such id, or as [`Reader::read`] would on a file of that series alone.
     pub fn table(&self, id: &str) -> Result<Table> {
-        self.reader.tidy(&self.header, self.series.get(id).map_or(&[], |rows| rows))
+        let position = match self.positions.get(id) {
+            Some(&position) => position,
+            None => names::find("id", id, &self.ids().collect::<Vec<_>>())?,
+        };
+        Ok(assemble(self.series[position].1.clone(), &self.file, &self.options)?)
     }
 
-    /// Each id with its table.
+    /// Each id with its [`table`](Self::table), made as the iterator advances.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, Result<Table>)> {
         self.ids().map(|id| (id, self.table(id)))
+    }
+
+    /// What was assumed or left out in the file as a whole. Each table has notes of its own.
+    pub fn notes(&self) -> &[String] {
+        &self.file.notes
+    }
+}
+
+impl fmt::Debug for LongTable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("LongTable").field("series", &self.series.len()).finish_non_exhaustive()
     }
 }

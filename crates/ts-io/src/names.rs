@@ -1,6 +1,7 @@
 //! Finding a column by the name that a user types.
 
 use crate::error::{ReadError, ReadResult, quoted};
+use crate::number::narrow;
 
 /// The position of `wanted`: as written, or else whatever its case, spaces and punctuation, or
 /// else without the unit in brackets. `kind` says what is named, for the error.
@@ -9,7 +10,6 @@ pub(crate) fn find(kind: &str, wanted: &str, names: &[&str]) -> ReadResult<usize
         return Ok(exact);
     }
     let key = folded(wanted);
-    let without_unit = |name: &str| folded(name.split(['(', '[', '（']).next().unwrap_or(name));
     for fold in [folded, without_unit] {
         let alike = (0..names.len()).filter(|&at| !key.is_empty() && fold(names[at]) == key);
         match alike.collect::<Vec<_>>()[..] {
@@ -28,9 +28,37 @@ pub(crate) fn find(kind: &str, wanted: &str, names: &[&str]) -> ReadResult<usize
     Err(ReadError::new(format!("there is no {kind} {wanted}{guess}; choose from {all}")))
 }
 
-/// The letters and digits of `name`, in lower case.
+/// The letters and digits of `name`, in lower case and without the common accents.
 pub(crate) fn folded(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    const ACCENTED: [&str; 9] =
+        ["aàáâãäå", "cçč", "eèéêëě", "iìíîï", "nñ", "oòóôõö", "sš", "uùúûü", "zž"];
+    let plain = |c: char| {
+        let family = ACCENTED.iter().find(|family| !c.is_ascii() && family.contains(c));
+        family.and_then(|family| family.chars().next()).unwrap_or(c)
+    };
+    let letters = name.chars().map(narrow).flat_map(char::to_lowercase);
+    letters.filter(|c| c.is_alphanumeric()).map(plain).collect()
+}
+
+fn without_unit(name: &str) -> String {
+    folded(name.split(['(', '[', '（']).next().unwrap_or(name))
+}
+
+/// Whether `name` is, but for case, punctuation and unit, one of the space-separated `words`.
+pub(crate) fn is_one_of(name: &str, words: &str) -> bool {
+    let name = without_unit(name);
+    words.split(' ').any(|word| word == name)
+}
+
+/// Whether `name`, or a word in it, is one of the space-separated `words`.
+pub(crate) fn has_word(name: &str, words: &str) -> bool {
+    let mut spaced = String::new();
+    for (before, c) in " ".chars().chain(name.chars()).zip(name.chars()) {
+        spaced.extend((before.is_lowercase() && c.is_uppercase()).then_some(' '));
+        spaced.push(c);
+    }
+    let mut parts = spaced.split(|c: char| !c.is_alphabetic()).filter(|part| !part.is_empty());
+    is_one_of(name, words) || parts.any(|part| is_one_of(part, words))
 }
 
 /// The first few of `names`, for a message.

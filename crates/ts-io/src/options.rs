@@ -1,10 +1,5 @@
 //! The values of the reader's options.
 
-use std::fmt;
-use std::str::FromStr;
-
-use forecast_core::{Error, Result};
-
 /// Declares an enum that is parsed from, printed as and serialised as the given words.
 macro_rules! choice {
     ($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident = $word:literal,)+ }) => {
@@ -15,22 +10,22 @@ macro_rules! choice {
             $($(#[$variant_doc])* #[serde(rename = $word)] $variant,)+
         }
 
-        impl FromStr for $name {
-            type Err = Error;
+        impl std::str::FromStr for $name {
+            type Err = forecast_core::Error;
 
-            fn from_str(text: &str) -> Result<Self> {
+            fn from_str(text: &str) -> forecast_core::Result<Self> {
                 match text {
                     $($word => Ok(Self::$variant),)+
                     _ => {
                         let words = [$($word),+].join(", ");
-                        Err(Error::parameter(text, format!("is not one of {words}")))
+                        Err(forecast_core::Error::parameter(text, format!("is not one of {words}")))
                     }
                 }
             }
         }
 
-        impl fmt::Display for $name {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 f.write_str(match self {
                     $(Self::$variant => $word,)+
                 })
@@ -38,6 +33,7 @@ macro_rules! choice {
         }
     };
 }
+pub(crate) use choice;
 
 choice! {
     /// The order of the numbers in a date such as `01/02/03`.

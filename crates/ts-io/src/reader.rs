@@ -1,10 +1,13 @@
 use std::fs::File;
-use std::io::Read;
+use std::io::{ErrorKind, Read};
 use std::path::Path;
 
 use forecast_core::{Error, Result, Stamp, Step};
 use jiff::tz::TimeZone;
 
+use crate::assemble::assemble;
+use crate::scan::scan;
+use crate::source::{self, Source};
 use crate::{DateOrder, Decimal, Delimiter, LongTable, Merge, Table};
 
 /// Reads delimited text, JSON, saved weather replies and, with the `xlsx` feature, workbooks.
@@ -146,49 +149,36 @@ impl Reader {
     pub fn parse_long(&self, content: impl AsRef<[u8]>, id: &str) -> Result<LongTable> {
         self.long_table(&mut content.as_ref(), id)
     }
-}
 
-fn open(path: &Path) -> Result<File> {
-    File::open(path).map_err(|error| Error::io(path, error))
-}
-
-impl Reader {
     fn table(&self, input: &mut dyn Read) -> Result<Table> {
-        let (header, rows) = records(input)?;
-        self.tidy(&header, &rows)
+        match source::open(input, self)? {
+            Source::Feed(table) => Ok(table),
+            Source::Text(text) => {
+                let (file, mut series) = scan(text, None, self)?;
+                let mut table = assemble(series.swap_remove(0).1, &file, self)?;
+                table.notes.splice(0..0, file.notes);
+                Ok(table)
+            }
+        }
     }
 
     fn long_table(&self, input: &mut dyn Read, id: &str) -> Result<LongTable> {
-        let (header, rows) = records(input)?;
-        let id = crate::names::find("column", id, &header.iter().collect::<Vec<_>>())?;
-        let mut series = std::collections::BTreeMap::<String, Vec<_>>::new();
-        rows.into_iter().for_each(|row| series.entry(row[id].into()).or_default().push(row));
-        Ok(LongTable { reader: self.clone(), header, series })
-    }
-
-    pub(crate) fn tidy(&self, header: &csv::StringRecord, rows: &[csv::StringRecord]) -> Result<Table> {
-        let zone = self.zone.clone().unwrap_or(TimeZone::UTC);
-        let at = header.iter().position(|name| name == self.time.as_deref().unwrap_or("time")).unwrap_or(0);
-        let times = rows.iter().map(|row| Ok(crate::parse_time(&row[at], &zone)?.as_second()));
-        let times = times.collect::<Result<Vec<i64>>>()?;
-        let step = times.windows(2).map(|pair| pair[1] - pair[0]).min().filter(|&step| step > 0);
-        let step = step.ok_or_else(|| Error::data("the times must rise"))?;
-        let grid = forecast_core::Grid::new(jiff::Timestamp::from_second(times[0])?, Step::seconds(step as u32))?;
-        let grid = grid.with_zone(zone).with_stamp(self.stamp.unwrap_or_default());
-        let slot = |time: i64| ((time - times[0]) / step) as usize;
-        let mut columns = Vec::new();
-        for (column, name) in header.iter().enumerate().filter(|(column, _)| *column != at) {
-            let mut values = vec![f64::NAN; slot(times[times.len() - 1]) + 1];
-            rows.iter().zip(&times).for_each(|(row, &time)| values[slot(time)] = row[column].parse().unwrap_or(f64::NAN));
-            let series = forecast_core::Series::new(grid.clone(), values)?;
-            columns.push((name, series.map(|x| if self.missing.iter().any(|m| m.parse() == Ok(x)) { f64::NAN } else { x })?));
+        match source::open(input, self)? {
+            Source::Feed(_) => Err(Error::data("a weather reply holds one series and no ids")),
+            Source::Text(text) => {
+                let (file, series) = scan(text, Some(id), self)?;
+                Ok(LongTable::new(file, series, self.clone()))
+            }
         }
-        Table::new(columns)
     }
 }
 
-fn records(input: &mut dyn Read) -> Result<(csv::StringRecord, Vec<csv::StringRecord>)> {
-    let mut reader = csv::Reader::from_reader(input);
-    let header = reader.headers().map_err(Error::other)?.clone();
-    Ok((header, reader.records().collect::<Result<_, _>>().map_err(Error::other)?))
+fn open(path: &Path) -> Result<File> {
+    let opened = File::open(path).and_then(|file| Ok((file.metadata()?, file)));
+    let (metadata, file) = opened.map_err(|error| Error::io(path, error))?;
+    if metadata.is_dir() {
+        return Err(Error::io(path, ErrorKind::IsADirectory.into()));
+    }
+    source::check_text(metadata.len())?;
+    Ok(file)
 }

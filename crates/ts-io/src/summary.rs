@@ -181,7 +181,8 @@ fn gaps(series: &Series) -> Option<String> {
 fn sentinels(series: &Series) -> Option<String> {
     let values = || series.values().iter().copied();
     let lowest = values().fold(f64::NAN, f64::min);
-    let is_apart = || values().all(|value| value == lowest || value.is_nan() || value > lowest / 2.0);
+    let is_apart =
+        || values().all(|value| value == lowest || value.is_nan() || value > lowest / 2.0);
     (SENTINELS.contains(&lowest) && is_apart()).then(|| {
         let times = counted(values().filter(|&value| value == lowest).count(), "time");
         format!("holds {lowest} {times}; if that means no reading, set the `missing` option to it")
@@ -212,7 +213,10 @@ impl fmt::Display for FileLayout {
 impl fmt::Display for TableSummary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(layout) = &self.layout {
-            writeln!(f, "file   {layout}\ntime   {}", layout.time.join(" + "))?;
+            writeln!(f, "file   {layout}")?;
+            if !layout.time.is_empty() {
+                writeln!(f, "time   {}", layout.time.join(" + "))?;
+            }
         }
         writeln!(f, "span   {} to {}", self.first, self.last)?;
         writeln!(f, "step   {} ({})", self.step, counted(self.stamps, "stamp"))?;
@@ -226,15 +230,22 @@ impl fmt::Display for TableSummary {
         };
         let width = self.columns.iter().map(|column| label(column).chars().count()).max();
         let width = width.unwrap_or(0).clamp("column".len(), 100);
-        write!(f, "\n{:width$}    values   missing          min         mean          max", "column")?;
+        write!(
+            f,
+            "\n{:width$}    values   missing          min         mean          max",
+            "column"
+        )?;
         for column in &self.columns {
             write!(f, "\n{:width$} {:9} {:9}", label(column), column.values, column.missing)?;
             for value in [column.min, column.mean, column.max] {
                 write!(f, " {:>12}", figure(value))?;
             }
         }
-        let lists =
-            [("text columns", &self.text_columns), ("notes", &self.notes), ("problems", &self.problems)];
+        let lists = [
+            ("text columns", &self.text_columns),
+            ("notes", &self.notes),
+            ("problems", &self.problems),
+        ];
         for (title, lines) in lists.into_iter().filter(|(_, lines)| !lines.is_empty()) {
             write!(f, "\n\n{title}\n- {}", lines.join("\n- "))?;
         }

@@ -1,0 +1,179 @@
+//! What a file states about its site, its clock and its stamps.
+
+use energy_physics::Site;
+use forecast_core::Stamp;
+use jiff::tz::TimeZone;
+
+use super::{Header, Kind, Line};
+use crate::names::{has_word, is_one_of};
+use crate::time::{TimeColumns, fixed};
+use crate::{number, parse_zone};
+
+#[derive(Debug, Default)]
+pub(crate) struct Stated {
+    pub(crate) site: Option<Site>,
+    /// The clock of the times that have no offset.
+    pub(crate) zone: Option<TimeZone>,
+    pub(crate) stamp: Option<Stamp>,
+    pub(crate) sentinel: Option<f64>,
+}
+
+/// The lines above the names, in lower case.
+struct Preamble(String);
+
+impl Stated {
+    pub(super) fn find(
+        above: &[Line],
+        extra: &[String],
+        header: &Header,
+        time: &TimeColumns,
+    ) -> Self {
+        let names_line = header.line.as_ref().map_or(u32::MAX, |(number, _)| *number);
+        let preamble =
+            Preamble::new(&above[..above.partition_point(|line| line.number < names_line)], extra);
+        let mut stated = Self {
+            site: preamble.site(),
+            zone: preamble.zone(),
+            stamp: preamble.stamp(),
+            sentinel: None,
+        };
+        let has = |text| preamble.0.contains(text);
+        if has("radiation database") || preamble.0.lines().any(|line| line == "pvgis") {
+            (stated.zone, stated.stamp) = (Some(TimeZone::UTC), Some(Stamp::Instant));
+        } else if has("source: nsrdb") {
+            stated.stamp = Some(Stamp::Instant);
+        } else if has("nasa/power") {
+            // Local solar time is the nearest whole hour of longitude, not the civil zone.
+            let hours =
+                stated.site.filter(|_| !has(" in utc")).map_or(0.0, |site| site.longitude() / 15.0);
+            (stated.zone, stated.sentinel) = (fixed(hours.round() as i32 * 3600), Some(-999.0));
+        } else if preamble.0.starts_with("toa5") {
+            // Campbell loggers write a record when its interval closes.
+            stated.stamp = Some(Stamp::End);
+        }
+        let labels = time
+            .columns()
+            .into_iter()
+            .flat_map(|at| [Some(&header.names[at]), header.units[at].as_ref()]);
+        stated.zone = labels.flatten().find_map(|label| zone_in_label(label)).or(stated.zone);
+        stated.stamp = time.stamp(&header.names).or(stated.stamp);
+        stated
+    }
+}
+
+/// The zone in `Time (UTC)`, `Date Time, GMT-05:00` or `MTU (CET/CEST)`.
+fn zone_in_label(label: &str) -> Option<TimeZone> {
+    let upper = label.to_ascii_uppercase();
+    let pairs = [
+        ("CET/CEST", "Europe/Brussels"),
+        ("MEZ/MESZ", "Europe/Berlin"),
+        ("EET/EEST", "Europe/Athens"),
+        ("WET/WEST", "Europe/Lisbon"),
+    ];
+    if let Some((_, zone)) = pairs.iter().find(|(pair, _)| upper.contains(pair)) {
+        return TimeZone::get(zone).ok();
+    }
+    if !has_word(label, "utc gmt") {
+        let is_name = |word: &&str| word.contains('/');
+        return label
+            .split([' ', '(', ')', '[', ']'])
+            .filter(is_name)
+            .find_map(|word| parse_zone(word).ok());
+    }
+    let (_, rest) = upper.split_once("UTC").or(upper.split_once("GMT"))?;
+    let is_offset = |c: &char| c.is_ascii_digit() || "+-:".contains(*c);
+    let offset: String =
+        rest.chars().map(number::narrow).filter(|&c| c != ' ').take_while(is_offset).collect();
+    match &*offset {
+        // GMT/BST is a clock that changes.
+        _ if rest.starts_with('/') => None,
+        _ if offset.starts_with(['+', '-']) && offset.len() > 1 => parse_zone(&offset).ok(),
+        _ => Some(TimeZone::UTC),
+    }
+}
+
+impl Preamble {
+    fn new(lines: &[Line], extra: &[String]) -> Self {
+        let mut text = Vec::new();
+        let mut lines = lines.iter().peekable();
+        while let Some(line) = lines.next() {
+            // A line of keys can stand above a line of values.
+            let is_keys =
+                !line.has(Kind::Number) && line.cells().any(|key| is_one_of(key, "latitude lat"));
+            match lines.next_if(|_| is_keys) {
+                Some(values) => text.extend(
+                    line.cells().zip(values.cells()).map(|(key, value)| format!("{key}: {value}")),
+                ),
+                None => text.push(line.cells().collect::<Vec<_>>().join(" ")),
+            }
+        }
+        Self([&text, extra].concat().join("\n").to_lowercase())
+    }
+
+    /// The rest of the first line that has one of `keys` as a word.
+    fn after(&self, keys: &[&str]) -> Option<&str> {
+        let is_word = |&(at, key): &(usize, &str)| {
+            !self.0[..at].ends_with(char::is_alphabetic)
+                && !self.0[at + key.len()..].starts_with(char::is_alphabetic)
+        };
+        let (at, key) = keys.iter().find_map(|key| self.0.match_indices(key).find(is_word))?;
+        self.0[at + key.len()..].lines().next()
+    }
+
+    fn site(&self) -> Option<Site> {
+        let latitude = quantity(self.after(&["latitude", "lat"])?, "s")?;
+        let longitude = quantity(self.after(&["longitude", "lon", "long"])?, "w")?;
+        // Programs write zeros for a site that nobody entered.
+        let site =
+            Site::new(latitude, longitude).ok().filter(|_| (latitude, longitude) != (0.0, 0.0))?;
+        let altitude = self.after(&["elevation", "altitude"]).and_then(|text| {
+            let metres_per_unit = if has_word(text, "ft feet") { 0.3048 } else { 1.0 };
+            Some(metres_per_unit * quantity(text.rsplit('=').next()?, "-")?)
+        });
+        Some(altitude.and_then(|metres| site.with_altitude(metres).ok()).unwrap_or(site))
+    }
+
+    fn zone(&self) -> Option<TimeZone> {
+        if let Some(seconds) = self.after(&["utc_offset_seconds"]) {
+            return fixed(quantity(seconds, "-")? as i32);
+        }
+        let value = self.after(&["time zone", "timezone", "time_zone", "zeitzone", "utc offset"]);
+        let Some(value) = value.map(|value| value.trim_matches([':', '=', ' '])) else {
+            let phrases =
+                ["times are utc", "times are in utc", "times in utc", "stamps are in utc"];
+            return phrases
+                .iter()
+                .any(|phrase| self.after(&[phrase]).is_some_and(|rest| !rest.contains(['+', '-'])))
+                .then_some(TimeZone::UTC);
+        };
+        number::parse(value).map_or_else(
+            || parse_zone(value).ok(),
+            |(hours, _)| fixed((hours * 3600.0) as i32).or_else(|| parse_zone(value).ok()),
+        )
+    }
+
+    fn stamp(&self) -> Option<Stamp> {
+        let sentence = self.after(&["time stamps", "timestamps", "time stamp", "timestamp"])?;
+        match (has_word(sentence, "beginning start"), has_word(sentence, "end ending")) {
+            (true, false) => Some(Stamp::Start),
+            (false, true) => Some(Stamp::End),
+            _ => None,
+        }
+    }
+}
+
+/// The first number in `text`, negated if the word `negative` (a hemisphere) stands beside it.
+fn quantity(text: &str, negative: &str) -> Option<f64> {
+    let (before, rest) = text.split_at(text.find(|c: char| c.is_ascii_digit())?);
+    let (digits, after) = rest.split_at(
+        rest.find(|c: char| !c.is_ascii_digit() && !".,".contains(c)).unwrap_or(rest.len()),
+    );
+    let (value, _) = number::parse(digits.trim_end_matches(['.', ',']))?;
+    let after = after.trim_start_matches(['°', ' ']);
+    // Minutes of arc, or decimals that a comma delimiter cut off: better no site than a wrong one.
+    if after.starts_with(|c: char| c.is_ascii_digit()) {
+        return None;
+    }
+    let neighbours = [before.split_whitespace().last(), after.split([' ', ',']).next()];
+    Some(if before.ends_with('-') || neighbours.contains(&Some(negative)) { -value } else { value })
+}

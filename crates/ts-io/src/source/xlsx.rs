@@ -1,0 +1,123 @@
+//! A workbook's sheet as delimited text, a line for each row.
+
+use std::io::{self, Cursor, Read};
+
+use calamine::{DataRef, ExcelDateTime, Reader as _, SheetVisible, Xlsx};
+
+use super::{Blocks, Text, check_unfolded, push_number, push_text};
+use crate::error::{ReadError, ReadResult, quoted};
+use crate::layout::Layout;
+use crate::{Delimiter, Reader, limits, names};
+
+type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
+
+/// The sheet that was asked for, or else the first visible one with a table over time.
+pub(super) fn rewrite(bytes: &[u8], options: &Reader) -> ReadResult<Text<'static>> {
+    check_unpacked_size(bytes)?;
+    let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
+    let sheets = book.sheets_metadata().to_vec();
+    let all: Vec<&str> = sheets.iter().map(|sheet| &*sheet.name).collect();
+    let rewritten = |name: &str, text| {
+        Text::rewritten(text, format!("workbook, sheet {}", quoted(name)), Vec::new())
+    };
+    if let Some(wanted) = &options.sheet {
+        let name = all[names::find("sheet", wanted, &all)?];
+        return rewritten(name, sheet_text(&mut book, name)?);
+    }
+    let (mut tables, mut last_error) = (Vec::new(), None);
+    for sheet in sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible) {
+        match sheet_text(&mut book, &sheet.name).and_then(|text| with_table(text, options)) {
+            Ok(text) => tables.push((&*sheet.name, text)),
+            Err(error) => last_error = Some(error),
+        }
+        if let [(first, _), (second, _)] = tables[..] {
+            let problem =
+                format!("the sheets {} and {} both hold a table", quoted(first), quoted(second));
+            return Err(ReadError::new(problem).set("sheet", "to the one to read"));
+        }
+    }
+    match (tables.pop(), last_error) {
+        (Some((name, text)), _) => rewritten(name, text),
+        (None, Some(error)) if all.len() == 1 => Err(error),
+        (None, _) => Err(ReadError::new("no visible sheet holds a table over time")
+            .set("sheet", format!("to one of {} to learn why", names::listed(&all)))),
+    }
+}
+
+fn with_table(text: String, options: &Reader) -> ReadResult<String> {
+    let block = Blocks::new(text.as_bytes(), &[], None)?.next_block()?;
+    Layout::detect(block.as_ref(), Some(Delimiter::Comma), &[], None, options)?;
+    Ok(text)
+}
+
+/// Measures the parts by unpacking them, since the sizes that an archive declares can be false.
+fn check_unpacked_size(bytes: &[u8]) -> ReadResult<()> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let mut size = 0;
+    for index in 0..archive.len() {
+        let mut part =
+            archive.by_index(index).map_err(damaged)?.take(limits::UNFOLDED_BYTES as u64 + 1);
+        size += io::copy(&mut part, &mut io::sink()).map_err(damaged)? as usize;
+        check_unfolded(size)?;
+    }
+    Ok(())
+}
+
+fn sheet_text(book: &mut Workbook<'_>, name: &str) -> ReadResult<String> {
+    const ROWS_IN_A_SHEET: u32 = 1 << 20;
+    let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
+    let (mut text, mut last) = (String::new(), None);
+    while let Some(cell) = cells.next_cell().map_err(damaged)? {
+        let (row, column) = cell.get_position();
+        if *cell.get_value() == DataRef::Empty {
+            continue;
+        }
+        if last >= Some((row, column)) || row >= ROWS_IN_A_SHEET {
+            return Err(damaged("its cells are out of place"));
+        }
+        if column as usize >= limits::COLUMNS {
+            return Err(crate::layout::too_wide(row + 1, column as usize + 1));
+        }
+        let (last_row, last_column) = last.replace((row, column)).unwrap_or_default();
+        let commas = if row == last_row { column - last_column } else { column };
+        text.extend(std::iter::repeat_n('\n', (row - last_row) as usize));
+        text.extend(std::iter::repeat_n(',', commas as usize));
+        match cell.get_value() {
+            DataRef::Int(value) => push_number(&mut text, value),
+            DataRef::Float(value) => push_number(&mut text, value),
+            DataRef::Bool(flag) => push_number(&mut text, u8::from(*flag)),
+            DataRef::DateTime(time) => text.push_str(&time_text(time)),
+            DataRef::SharedString(string) => push_text(&mut text, string),
+            DataRef::String(string)
+            | DataRef::DateTimeIso(string)
+            | DataRef::DurationIso(string) => {
+                push_text(&mut text, string);
+            }
+            DataRef::Error(_) | DataRef::Empty => text.push_str("#N/A"),
+        }
+        check_unfolded(text.len())?;
+    }
+    Ok(text)
+}
+
+fn time_text(time: &ExcelDateTime) -> String {
+    match time.as_f64() {
+        // A time of day, up to 24:00.
+        days @ 0.0..=1.000_001 => {
+            let seconds = (days * 86_400.0).round() as u32;
+            format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+        }
+        1.0..1e6 if time.is_datetime() => {
+            let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();
+            let fraction = if milli > 0 { format!(".{milli:03}") } else { String::new() };
+            format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}{fraction}")
+        }
+        days => format!("{days:e}"),
+    }
+}
+
+fn damaged(error: impl std::fmt::Display) -> ReadError {
+    ReadError::new(format!(
+        "the file is not a sound xlsx workbook ({error}); unpack a zip archive first"
+    ))
+}
