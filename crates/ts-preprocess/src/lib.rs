@@ -4,6 +4,7 @@ mod calendar;
 mod chaos;
 mod cleaning;
 mod cyclic;
+mod day_profiles;
 mod difference;
 mod embedding;
 mod gaps;
@@ -24,6 +25,9 @@ pub use chaos::{
 };
 pub use cleaning::{Cleaning, CleaningReport};
 pub use cyclic::Cyclic;
+pub use day_profiles::{
+    DayProfile, DayProfiles, DayTable, FittedDayProfiles, dft_features, quality_threshold,
+};
 pub use difference::{Difference, FittedDifference};
 pub use embedding::Embedding;
 pub use gaps::{complete_days, contiguous_blocks, fill_gaps};

@@ -2,6 +2,7 @@
 
 mod chaos;
 mod cleaning;
+mod day_profiles;
 mod features;
 mod reference;
 mod regrid;
