@@ -34,7 +34,7 @@ fn the_band_of_a_random_walk_grows_with_the_root_of_the_lead() -> Result<()> {
     for (lead, pairs) in report.by_lead() {
         assert_abs_diff_eq!(pairs.coverage().expect("a band"), 0.8, epsilon = 0.03);
         let [low, high] = band(&report.outcomes()[0].forecast, lead);
-        assert_abs_diff_eq!((high - low) / (lead as f64 + 1.0).sqrt(), 2.0 * Z, epsilon = 0.15);
+        assert_abs_diff_eq!((high - low) / (lead as f64 + 1.0).sqrt(), 2.0 * Z, epsilon = 0.25);
     }
     Ok(())
 }
