@@ -119,15 +119,15 @@ impl KernelFunction {
     /// About how far a kernel value among these rows is off in `f32`; infinite if it is not to be
     /// tried. Fails if they lie so many kernel widths out that even `f64` loses their distances.
     pub(crate) fn single_precision_error(&self, x: MatrixView<'_>) -> Result<f64> {
-        if self.kernel != Kernel::Rbf {
-            return Ok(f64::INFINITY);
-        }
         let mut sum_of_squares = 0.0;
         for (index, row) in x.iter_rows().enumerate() {
             let squared =
                 dispatch!(|simd| simd_math::distance::squared_euclidean(simd, row, &self.centre));
             let exponent = self.gamma * squared;
-            if exponent.is_nan() || exponent > 1e13 {
+            if !squared.is_finite() {
+                return Err(Error::numerical(format!("row {index} overflows; scale the features")));
+            }
+            if self.kernel == Kernel::Rbf && exponent > 1e13 {
                 return Err(Error::data(format!(
                     "row {index} lies {:.0e} kernel widths from the mean; \
                      scale the features or lower `gamma`",
@@ -137,7 +137,8 @@ impl KernelFunction {
             sum_of_squares += exponent * exponent;
         }
         let typical = (sum_of_squares / x.rows().max(1) as f64).sqrt();
-        Ok(f64::from(f32::EPSILON) * (0.5 + 0.5 * typical))
+        let error = f64::from(f32::EPSILON) * (0.5 + 0.5 * typical);
+        Ok(if self.kernel == Kernel::Rbf { error } else { f64::INFINITY })
     }
 }
 
