@@ -1,1 +1,20 @@
 #![doc = include_str!("../README.md")]
+
+
+mod explanation;
+mod index;
+mod knn;
+mod local;
+mod memory;
+mod neighbourhood;
+mod options;
+mod shortlist;
+mod statistics;
+mod validation;
+mod whitening;
+
+pub use explanation::Explanation;
+pub use index::{Neighbour, NeighbourIndex};
+pub use knn::{FittedKnn, Knn};
+pub use local::{FittedLocal, Local};
+pub use options::{Distance, LocalValidation, NeighbourAverage, NeighbourWeighting};
