@@ -1,0 +1,83 @@
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use wattcast::models::ModelSpec;
+use wattcast::{Error, Forecaster, ModelInfo, Monitor, Result, Save};
+
+use crate::console::{self, Bar, Tally};
+use crate::input::{Data, Input, cut};
+use crate::model::Model;
+use crate::output;
+
+const EXAMPLES: &str = "\
+Examples:
+  wattcast fit load.csv --target load --model load --horizon 1d --out load.wcm
+  wattcast fit meters.csv --id meter --target kwh --horizon 1d --out meters/";
+
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Arguments {
+    /// Where to save the model; with --id, a folder that gets a file for each series
+    #[arg(long, value_name = "MODEL_FILE")]
+    out: PathBuf,
+    /// Fit only on what precedes this time
+    #[arg(long, value_name = "TIME")]
+    origin: Option<String>,
+    #[command(flatten)]
+    data: Data,
+    #[command(flatten)]
+    model: Model,
+}
+
+impl Arguments {
+    pub(crate) fn run(self) -> Result<()> {
+        let spec = self.model.spec()?;
+        output::check_path(Some(&self.out), self.data.paths())?;
+        let Some(column) = &self.data.id else {
+            let input = self.data.read()?;
+            let bar = Bar::new(format!("fitting {}", spec.entry().name()));
+            let info = self.fit(&spec, &input, &self.out, bar.monitor())?;
+            drop(bar);
+            console::say(info);
+            return Ok(());
+        };
+        let fleet = self.data.read_long(column)?;
+        std::fs::create_dir_all(&self.out).map_err(|error| Error::io(&self.out, error))?;
+        let mut tally = Tally::new("fitting", fleet.len());
+        let fit = |id: &str, input: &Input| {
+            self.fit(&spec, input, &file_of(&self.out, id), Monitor::default())
+        };
+        for (id, result) in fleet.map(fit) {
+            if let Some((info, notes)) = tally.record(id, result) {
+                tally.notes(id, notes.iter().chain(&info.notes));
+            }
+        }
+        tally.finish()
+    }
+
+    fn fit(
+        &self,
+        spec: &ModelSpec,
+        input: &Input,
+        path: &Path,
+        monitor: Monitor,
+    ) -> Result<ModelInfo> {
+        let data = cut(&input.data, self.origin.as_deref())?;
+        let task = self.model.task(data.grid())?.monitor(monitor);
+        let model = self.model.placed(spec, input).fit(&data, &task)?;
+        model.save(path)?;
+        Ok(model.info().clone())
+    }
+}
+
+/// The model file of one series of a fleet.
+///
+/// An id is a user's text. With its other bytes written as `%XX` it cannot leave the folder, nor
+/// meet another id where file names ignore case.
+pub(super) fn file_of(folder: &Path, id: &str) -> PathBuf {
+    let escape = |byte: u8| match byte {
+        b'a'..=b'z' | b'0'..=b'9' | b'-' | b'_' => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    };
+    folder.join(id.bytes().map(escape).collect::<String>() + ".wcm")
+}

@@ -1,0 +1,98 @@
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use wattcast::io::ForecastWriter;
+use wattcast::models::ModelSpec;
+use wattcast::{Dataset, Forecast, Forecaster, ModelInfo, Monitor, Result};
+
+use crate::console::{self, Bar, Tally};
+use crate::input::{Data, Input, cut};
+use crate::model::Model;
+use crate::{chart, output};
+
+const EXAMPLES: &str = "\
+Examples:
+  wattcast forecast load.csv --target load --zone Europe/Paris --model load --horizon 1d
+  wattcast forecast farm.csv --target power --known u100,v100 --model wind-power \\
+      --capacity 8200 --horizon 36h --quantiles 0.1,0.9 --plot farm.svg
+  wattcast forecast meters.csv --id meter --target kwh --horizon 1d";
+
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Arguments {
+    /// The first time that the model does not see [default: the one after the last value]
+    #[arg(long, value_name = "TIME")]
+    origin: Option<String>,
+    /// Draw history, forecast and band
+    #[arg(long, value_name = "OUT.svg", conflicts_with = "id")]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    data: Data,
+    #[command(flatten)]
+    model: Model,
+}
+
+impl Arguments {
+    pub(crate) fn run(self) -> Result<()> {
+        let spec = self.model.spec()?;
+        output::check_path(self.plot.as_deref(), self.data.paths())?;
+        if let Some(column) = &self.data.id {
+            let fleet = self.data.read_long(column)?;
+            let forecasts = fleet.map(|_, input| self.forecast(&spec, input, Monitor::default()));
+            return print_fleet(column, fleet.len(), forecasts);
+        }
+        let (input, name) = (self.data.read()?, spec.entry().name());
+        let bar = Bar::new(format!("fitting {name}"));
+        let forecast = self.forecast(&spec, &input, bar.monitor())?;
+        drop(bar);
+        print(&forecast, &input.data, name, self.plot.as_deref())
+    }
+
+    fn forecast(&self, spec: &ModelSpec, input: &Input, monitor: Monitor) -> Result<Forecast> {
+        let data = cut(&input.data, self.origin.as_deref())?;
+        let task = self.model.task(data.grid())?.monitor(monitor);
+        // A known column that ends early is better named before a long fit than after it.
+        let asked = task.with_leads(task.leads_from(&data));
+        ModelInfo::new("", &data, &asked)?.with_covariates(&data).check(&data)?;
+        let model = self.model.placed(spec, input).fit(&data, &task)?;
+        Ok(model.predict_span(&data)?.with_notes(&model.info().notes))
+    }
+}
+
+/// Writes one forecast with its notes, and its chart if there is a path for it.
+pub(super) fn print(
+    forecast: &Forecast,
+    data: &Dataset,
+    model: &str,
+    plot: Option<&Path>,
+) -> Result<()> {
+    console::notes(forecast.notes());
+    if let Some(path) = plot {
+        output::write(path, &chart::forecast(data, forecast, model)?)?;
+    }
+    output::stdout(|out| {
+        let mut writer = ForecastWriter::new(out);
+        writer.write(forecast)?;
+        writer.finish()
+    })
+}
+
+/// Writes the forecasts of a fleet as they come, with their id in the first column.
+pub(super) fn print_fleet<'a>(
+    column: &str,
+    count: usize,
+    forecasts: impl Iterator<Item = (&'a str, Result<(Forecast, Vec<String>)>)>,
+) -> Result<()> {
+    let mut tally = Tally::new("forecasting", count);
+    output::stdout(|out| {
+        let mut writer = ForecastWriter::new(out);
+        for (id, result) in forecasts {
+            let Some((forecast, notes)) = tally.record(id, result) else { continue };
+            tally.notes(id, notes.iter().chain(forecast.notes()));
+            writer.set_id(column, id);
+            writer.write(&forecast)?;
+        }
+        writer.finish()
+    })?;
+    tally.finish()
+}

@@ -1,0 +1,103 @@
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+use wattcast::backtest::Tuned;
+use wattcast::bayes::BayesSearch;
+use wattcast::genetic::GeneticSearch;
+use wattcast::metrics::Metric;
+use wattcast::search::{GridSearch, RandomSearch, SearchOptions};
+use wattcast::{FittedForecaster, Result, Save, Span, Step};
+
+use crate::console::{self, Bar};
+use crate::input::{Data, cut, set};
+use crate::model::Model;
+use crate::output;
+
+const EXAMPLES: &str = "\
+Examples:
+  wattcast tune pv.csv --target power --model lstm --horizon 1 --optimizer bayes --trials 15
+  wattcast tune load.csv --target load --model boosting --horizon 1d --metric mape --out best.wcm
+
+Each trial is fitted on the first four fifths of the data and scored on the rest. A setting given
+with --set is not searched. To backtest the winner fairly, end the data with --origin.";
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Optimizer {
+    Bayes,
+    Genetic,
+    Random,
+    Grid,
+}
+
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Arguments {
+    /// What proposes the trials
+    #[arg(long, value_enum, default_value = "bayes")]
+    optimizer: Optimizer,
+    /// The most trials
+    #[arg(long, value_name = "N", default_value_t = 30)]
+    trials: usize,
+    /// Start no trial after this long, such as 10m
+    #[arg(long, value_name = "DURATION")]
+    time_limit: Option<Step>,
+    /// What ranks the trials, such as mae or mape [default: rmse, or pinball with --quantiles]
+    #[arg(long, value_name = "NAME")]
+    metric: Option<Metric>,
+    /// The distance between the scored origins [default: all times of day]
+    #[arg(long, value_name = "SPAN")]
+    every: Option<Span>,
+    /// Use only what precedes this time
+    #[arg(long, value_name = "TIME")]
+    origin: Option<String>,
+    /// Save the winner, fitted on all the data
+    #[arg(long, value_name = "MODEL_FILE")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    data: Data,
+    #[command(flatten)]
+    model: Model,
+}
+
+impl Arguments {
+    pub(crate) fn run(self) -> Result<()> {
+        let spec = self.model.spec()?;
+        output::check_path(self.out.as_deref(), self.data.paths())?;
+        let input = self.data.read()?;
+        let data = cut(&input.data, self.origin.as_deref())?;
+        let tuned = self.configured(self.model.placed(&spec, &input).tuned()?);
+        let bar = Bar::new(format!("tuning {}", spec.entry().name()));
+        let model = tuned.fit(&data, &self.model.task(data.grid())?.monitor(bar.monitor()))?;
+        drop(bar);
+        console::notes(&model.info().notes);
+        self.out.iter().try_for_each(|path| model.save(path))?;
+        let best = model.history().best().params().iter();
+        let flags: String = best.map(|(key, value)| format!(" --set {key}={value}")).collect();
+        output::print(format_args!(
+            "{}\n\nbest: --model {}{flags}",
+            model.history(),
+            spec.entry().name()
+        ))
+    }
+
+    fn configured(&self, tuned: Tuned) -> Tuned {
+        let limit =
+            self.time_limit.map(|limit| Duration::from_secs(limit.as_seconds().unsigned_abs()));
+        let tuned = tuned.options(set(
+            SearchOptions::trials(self.trials),
+            limit,
+            SearchOptions::time_limit,
+        ));
+        let tuned = set(set(tuned, self.metric, Tuned::metric), self.every, Tuned::every);
+        match self.optimizer {
+            Optimizer::Bayes => tuned.optimizer(BayesSearch::new()),
+            // A small budget must still leave room for a few generations.
+            Optimizer::Genetic => {
+                tuned.optimizer(GeneticSearch::new().population((self.trials / 4).clamp(4, 40)))
+            }
+            Optimizer::Random => tuned.optimizer(RandomSearch::new()),
+            Optimizer::Grid => tuned.optimizer(GridSearch::new()),
+        }
+    }
+}

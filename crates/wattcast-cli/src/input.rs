@@ -1,0 +1,221 @@
+//! The options for reading files, and for choosing their columns.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use jiff::tz::TimeZone;
+use wattcast::io::{
+    DateOrder, Decimal, Delimiter, LongTable, Merge, Reader, Table, parse_time, parse_zone,
+};
+use wattcast::{Dataset, Error, Grid, Result, Stamp, Step};
+
+use crate::console;
+
+#[derive(Clone, Debug, Args)]
+#[command(next_help_heading = "Reading (found out from the file, unless given)")]
+pub(crate) struct Reading {
+    /// The column with the time, or several such as date,hour
+    #[arg(long, value_name = "COL")]
+    time: Option<String>,
+    /// The zone of the local calendar and of times without an offset, such as Europe/Paris
+    #[arg(long, value_parser = parse_zone)]
+    pub(crate) zone: Option<TimeZone>,
+    /// What a time stands for
+    #[arg(long, value_name = "start|end|instant")]
+    pub(crate) stamp: Option<Stamp>,
+    /// The step of the grid, such as 1h; finer readings are averaged
+    #[arg(long)]
+    step: Option<Step>,
+    /// The order of the numbers in a date, such as day-first
+    #[arg(long, value_name = "ORDER")]
+    dates: Option<DateOrder>,
+    /// The decimal mark: point or comma
+    #[arg(long, value_name = "MARK")]
+    decimal: Option<Decimal>,
+    /// More spellings of a missing value, such as -999
+    #[arg(long, value_name = "TEXT,..", value_delimiter = ',', allow_hyphen_values = true)]
+    missing: Vec<String>,
+    /// What becomes of different values for one time, such as mean
+    #[arg(long, value_name = "RULE")]
+    merge: Option<Merge>,
+    /// What separates the cells, such as semicolon
+    #[arg(long, value_name = "NAME")]
+    delimiter: Option<Delimiter>,
+    /// The text's encoding, such as windows-1250
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// The line with the columns' names; 0 if there is none
+    #[arg(long, value_name = "LINE")]
+    header: Option<usize>,
+    /// The sheet of a workbook
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+}
+
+impl Reading {
+    pub(crate) fn reader(&self) -> Reader {
+        let Self {
+            time,
+            zone,
+            stamp,
+            step,
+            dates,
+            decimal,
+            missing,
+            merge,
+            delimiter,
+            encoding,
+            header,
+            sheet,
+        } = self.clone();
+        let mut reader = Reader::new().missing(missing);
+        reader = set(reader, time, Reader::time);
+        reader = set(reader, zone, Reader::zone);
+        reader = set(reader, stamp, Reader::stamp);
+        reader = set(reader, step, Reader::step);
+        reader = set(reader, dates, Reader::dates);
+        reader = set(reader, decimal, Reader::decimal);
+        reader = set(reader, merge, Reader::merge);
+        reader = set(reader, delimiter, Reader::delimiter);
+        reader = set(reader, encoding, Reader::encoding);
+        reader = set(reader, header, Reader::header);
+        set(reader, sheet, Reader::sheet)
+    }
+}
+
+/// Calls a builder's method if its option was given.
+pub(crate) fn set<B, T>(builder: B, option: Option<T>, method: impl FnOnce(B, T) -> B) -> B {
+    match option {
+        Some(value) => method(builder, value),
+        None => builder,
+    }
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Known columns from other files")]
+pub(crate) struct KnownFiles {
+    /// A file or a saved weather reply with known columns, at any step; may be repeated
+    #[arg(long, value_name = "FILE")]
+    known_file: Vec<PathBuf>,
+    /// The zone of those files, if it differs from --zone
+    #[arg(long, value_name = "ZONE", value_parser = parse_zone)]
+    known_zone: Option<TimeZone>,
+    /// What their times stand for
+    #[arg(long, value_name = "start|end|instant")]
+    known_stamp: Option<Stamp>,
+}
+
+impl KnownFiles {
+    pub(crate) fn read(&self, reading: &Reading) -> Result<Vec<Table>> {
+        let zone = self.known_zone.as_ref().or(reading.zone.as_ref()).cloned();
+        let reader = set(set(Reader::new(), zone, Reader::zone), self.known_stamp, Reader::stamp);
+        let read = |path| reader.read(path).inspect(|table| console::notes(table.notes()));
+        self.known_file.iter().map(read).collect()
+    }
+
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.known_file.iter().map(PathBuf::as_path)
+    }
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Data {
+    /// The data: CSV and the like, xlsx, or an export of PVGIS, NSRDB or NASA POWER
+    file: PathBuf,
+    /// The column to forecast
+    #[arg(long, value_name = "COL", help_heading = "Data")]
+    target: String,
+    /// Columns that are known ahead, such as weather forecasts
+    #[arg(long, value_name = "COL,..", value_delimiter = ',', help_heading = "Data")]
+    known: Vec<String>,
+    /// Columns that are measured, and so end at the origin
+    #[arg(long, value_name = "COL,..", value_delimiter = ',', help_heading = "Data")]
+    observed: Vec<String>,
+    /// A known column that is not zero on holidays
+    #[arg(long, value_name = "COL", help_heading = "Data")]
+    holiday: Option<String>,
+    /// The column that tells the series of a long file apart
+    #[arg(long, value_name = "COL", help_heading = "Data")]
+    pub(crate) id: Option<String>,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    known_files: KnownFiles,
+}
+
+/// One series with what a model needs to know of its file.
+pub(crate) struct Input {
+    pub(crate) data: Dataset,
+    pub(crate) table: Table,
+    /// The holiday column, as the file spells it.
+    pub(crate) holiday: Option<String>,
+}
+
+impl Data {
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.known_files.paths().chain([self.file.as_path()])
+    }
+
+    /// The file's one series. Its notes are printed.
+    pub(crate) fn read(&self) -> Result<Input> {
+        if self.id.is_some() {
+            return Err(Error::parameter("--id", "works with forecast, backtest, fit and predict"));
+        }
+        let table = self.reading.reader().read(&self.file)?;
+        console::notes(table.notes());
+        self.input(table, &self.known_files.read(&self.reading)?)
+    }
+
+    pub(crate) fn read_long(&self, id: &str) -> Result<LongInput<'_>> {
+        let series = self.reading.reader().read_long(&self.file, id)?;
+        console::notes(series.notes());
+        Ok(LongInput { options: self, series, known: self.known_files.read(&self.reading)? })
+    }
+
+    fn input(&self, table: Table, known_files: &[Table]) -> Result<Input> {
+        let builder =
+            || known_files.iter().fold(table.dataset(&self.target), |it, more| it.known_from(more));
+        let holiday =
+            builder().known(&self.holiday).build()?.known_names().next().map(String::from);
+        let listed = self.known.iter().filter(|&name| Some(name) != self.holiday.as_ref());
+        let data = builder().known(listed.chain(&self.holiday)).observed(&self.observed).build()?;
+        Ok(Input { data, table, holiday })
+    }
+}
+
+/// The series of a long file, each put on its grid when it is asked for.
+pub(crate) struct LongInput<'a> {
+    options: &'a Data,
+    series: LongTable,
+    known: Vec<Table>,
+}
+
+impl LongInput<'_> {
+    pub(crate) fn len(&self) -> usize {
+        self.series.ids().len()
+    }
+
+    /// Each id with the result of `work`, and the notes on its rows.
+    pub(crate) fn map<T: Send>(
+        &self,
+        work: impl Fn(&str, &Input) -> Result<T> + Sync,
+    ) -> impl Iterator<Item = (&str, Result<(T, Vec<String>)>)> {
+        wattcast::backtest::Fleet::new(self.series.ids().map(|id| (id, Ok(())))).map(
+            move |id, ()| {
+                let input = self.options.input(self.series.table(id)?, &self.known)?;
+                Ok((work(id, &input)?, input.table.notes().to_vec()))
+            },
+        )
+    }
+}
+
+/// The time that a user gave for `flag`, read in the zone of `grid`.
+pub(crate) fn time(flag: &str, text: Option<&str>, grid: &Grid) -> Result<Option<jiff::Timestamp>> {
+    let time = text.map(|text| parse_time(text, grid.zone())).transpose();
+    time.map_err(|error| Error::parameter(flag, format!("cannot be read: {error}")))
+}
+
+/// What was known before `origin`, or all of `data`.
+pub(crate) fn cut(data: &Dataset, origin: Option<&str>) -> Result<Dataset> {
+    time("--origin", origin, data.grid())?.map_or(Ok(data.clone()), |origin| data.before(origin))
+}

@@ -1,0 +1,98 @@
+//! The options that choose a model and its task.
+
+use clap::Args;
+use clap::builder::PossibleValuesParser;
+use wattcast::models::{ModelSpec, catalogue};
+use wattcast::physics::Site;
+use wattcast::{Error, Grid, Result, Span, Task};
+
+use crate::input::{Input, set};
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Model")]
+pub(crate) struct Model {
+    /// How far to forecast: a count of steps (48) or a duration (24h, 1d)
+    #[arg(long, value_name = "SPAN")]
+    horizon: Span,
+    /// The time between the origin and the first forecast
+    #[arg(long, value_name = "SPAN", default_value = "0")]
+    gap: Span,
+    /// The model, from `wattcast models`; a backtest compares several, as in a,b,c
+    #[arg(long = "model", value_name = "NAME", default_value = "auto", value_delimiter = ',')]
+    #[arg(value_parser = names(), hide_possible_values = true)]
+    names: Vec<String>,
+    /// A setting, from `wattcast models NAME`; may be repeated
+    #[arg(long = "set", value_name = "KEY=VALUE", value_parser = key_and_value)]
+    settings: Vec<(String, String)>,
+    /// Quantile levels, such as 0.1,0.9
+    #[arg(long, value_name = "LEVEL,..", value_delimiter = ',')]
+    quantiles: Vec<f64>,
+    /// Seeds every random choice
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub(crate) seed: u64,
+    /// Where the plant or station is, in degrees north and east and metres
+    #[arg(long, value_name = "LAT,LON[,ALT]", allow_hyphen_values = true)]
+    site: Option<Site>,
+    /// The most that the plant can give; forecasts stay between zero and this
+    #[arg(long, value_name = "X", value_parser = positive, allow_negative_numbers = true)]
+    capacity: Option<f64>,
+}
+
+pub(crate) fn names() -> PossibleValuesParser {
+    PossibleValuesParser::new(catalogue::entries().map(catalogue::Entry::name))
+}
+
+fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("write it as KEY=VALUE")?;
+    Ok((key.trim().into(), value.trim().into()))
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    let number = text.parse().ok().filter(|number: &f64| *number > 0.0 && number.is_finite());
+    number.ok_or("it must be a positive number")
+}
+
+impl Model {
+    /// The models named. A setting goes to each that has it.
+    pub(crate) fn specs(&self) -> Result<Vec<ModelSpec>> {
+        let mut specs = Vec::<ModelSpec>::new();
+        for name in &self.names {
+            if specs.iter().all(|spec| spec.entry().name() != name) {
+                specs.push(self.plain(name)?);
+            }
+        }
+        for (key, value) in &self.settings {
+            let has_key = |spec: &ModelSpec| spec.entry().settings().any(|it| it.key() == key);
+            let anywhere = specs.iter().any(has_key);
+            for spec in specs.iter_mut().filter(|spec| has_key(spec) || !anywhere) {
+                *spec = spec.clone().set(key, value)?;
+            }
+        }
+        specs.iter().try_for_each(ModelSpec::check)?;
+        Ok(specs)
+    }
+
+    /// The one model named.
+    pub(crate) fn spec(&self) -> Result<ModelSpec> {
+        let one: Result<[_; 1], _> = self.specs()?.try_into();
+        one.map(|[spec]| spec)
+            .map_err(|_| Error::parameter("--model", "takes several only in a backtest"))
+    }
+
+    /// The model called `name`, with its default settings.
+    pub(crate) fn plain(&self, name: &str) -> Result<ModelSpec> {
+        Ok(set(ModelSpec::new(name)?, self.capacity, ModelSpec::capacity))
+    }
+
+    /// `spec` with the site and the holidays of `input`.
+    pub(crate) fn placed(&self, spec: &ModelSpec, input: &Input) -> ModelSpec {
+        let spec = set(spec.clone(), self.site.or(input.table.site()), ModelSpec::site);
+        set(spec, input.holiday.clone(), ModelSpec::holiday)
+    }
+
+    pub(crate) fn task(&self, grid: &Grid) -> Result<Task> {
+        let task = Task::covering(self.gap, self.horizon, grid).seed(self.seed);
+        let task = task.quantiles(self.quantiles.iter().copied());
+        task.check().map(|()| task)
+    }
+}

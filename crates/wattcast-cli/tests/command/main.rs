@@ -1,0 +1,68 @@
+//! The command, run as users run it.
+
+mod backtests;
+mod faults;
+mod fleets;
+mod forecasts;
+
+use std::f64::consts::TAU;
+use std::process::Command;
+
+use jiff::{SignedDuration, Timestamp};
+use tempfile::TempDir;
+
+/// A folder with `load.csv`: 30 days of hourly `load` from 1 March 2024, and `temp` for a day more.
+struct Folder(TempDir);
+
+struct Ran {
+    code: Option<i32>,
+    out: String,
+    err: String,
+}
+
+fn hour(index: usize) -> Timestamp {
+    Timestamp::constant(1_709_251_200, 0) + SignedDuration::from_hours(index as i64)
+}
+
+fn load(index: usize) -> f64 {
+    (100.0 + 20.0 * (TAU * index as f64 / 24.0).sin() + (index * index % 7) as f64).round()
+}
+
+impl Folder {
+    fn new() -> Self {
+        let folder = Self(tempfile::tempdir().expect("a folder"));
+        let cell = |at: usize| if at < 720 { load(at).to_string() } else { String::new() };
+        let rows: String =
+            (0..744).map(|at| format!("{},{},{}\n", hour(at), cell(at), at % 11)).collect();
+        folder.write("load.csv", &format!("time,load,temp\n{rows}"));
+        folder
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        std::fs::write(self.0.path().join(name), text).expect("a writable folder");
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.0.path().join(name)).expect("the file")
+    }
+
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_wattcast"));
+        command.current_dir(self.0.path()).args(line.split(' '));
+        command
+    }
+
+    fn run(&self, line: &str) -> Ran {
+        let output = self.command(line).output().expect("the command");
+        let [out, err] =
+            [output.stdout, output.stderr].map(|it| String::from_utf8(it).expect("text"));
+        Ran { code: output.status.code(), out, err }
+    }
+
+    /// The output of a run that must succeed.
+    fn ok(&self, line: &str) -> String {
+        let ran = self.run(line);
+        assert_eq!(ran.code, Some(0), "{line}: {}", ran.err);
+        ran.out
+    }
+}
