@@ -1,0 +1,6 @@
+//! Tests of the data types, the model file and the conformance suite.
+
+mod conformance;
+mod dataset;
+mod model_file;
+mod time;
