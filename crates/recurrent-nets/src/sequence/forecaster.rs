@@ -14,6 +14,8 @@ use super::{FittedSequenceNet, SequenceNet};
 
 /// The fewest windows that a network is trained on.
 const MIN_WINDOWS: usize = 16;
+/// The most input values that a batch of forecasts holds at once.
+const MAX_BLOCK_VALUES: usize = 1 << 22;
 
 /// Forecasts a series with a [`SequenceNet`], from the window that ends at the origin.
 ///
@@ -227,7 +229,9 @@ impl FittedForecaster for FittedSequenceForecaster {
     }
 
     fn predict_many(&self, data: &[Dataset]) -> Result<Vec<Forecast>> {
-        let blocks = data.chunks(512).map(|block| self.predict_block(block));
+        let Dimensions { steps, channels, .. } = self.net.dimensions;
+        let size = (MAX_BLOCK_VALUES / (steps * channels).max(1)).clamp(1, 512);
+        let blocks = data.chunks(size).map(|block| self.predict_block(block));
         Ok(blocks.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 

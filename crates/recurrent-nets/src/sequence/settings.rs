@@ -32,7 +32,7 @@ use super::{Architecture, Descent, FittedSequenceNet, NetLoss, NetScaling, RateS
 /// | `channels` | 1 | 1 to 4,096 |
 /// | `scaling` | `standard` | [`NetScaling`] |
 /// | `loss` | `squared` | [`NetLoss`] |
-/// | `epochs` | 30 | 1 to 100,000 |
+/// | `epochs` | enough for 4,000 updates, but 10 to 100 | 1 to 100,000 |
 /// | `batch_size` | 64 | 1 to 1,000,000 |
 /// | `learning_rate` | 0.005 | 1e-9 to 1,000 |
 /// | `schedule` | `cosine` | [`RateSchedule`] |
@@ -40,7 +40,7 @@ use super::{Architecture, Descent, FittedSequenceNet, NetLoss, NetScaling, RateS
 /// | `gradient_clip` | 1 | from 1e-9 |
 /// | `weight_decay` | 0 | 0 to 10 |
 /// | `validation` | 0.1 | 0 to 0.5 |
-/// | `patience` | 15 | 1 to 100,000 |
+/// | `patience` | 20 | 1 to 100,000 |
 ///
 /// A network may have 20 million weights, and 4 million working values per window.
 ///
@@ -90,7 +90,7 @@ impl SequenceNet {
         };
         let training = Training {
             loss: NetLoss::Squared,
-            epochs: 30,
+            epochs: None,
             batch_size: 64,
             learning_rate: 0.005,
             schedule: RateSchedule::Cosine,
@@ -98,7 +98,7 @@ impl SequenceNet {
             gradient_clip: 1.0,
             weight_decay: 0.0,
             validation: 0.1,
-            patience: 15,
+            patience: 20,
         };
         Self { layout, channels: 1, scaling: NetScaling::Standard, training }
     }
@@ -170,8 +170,6 @@ impl SequenceNet {
         [scaling: NetScaling];
         /// What the point forecast minimises.
         training.[loss: NetLoss];
-        /// The most passes over the training windows.
-        training.[epochs: usize];
         /// The windows behind each update. Every 32 of them can take a thread.
         training.[batch_size: usize];
         /// The learning rate at the start.
@@ -184,10 +182,16 @@ impl SequenceNet {
         training.[gradient_clip: f64];
         /// Multiplies the weights by `exp(−rate · weight_decay)` at each update, as AdamW does.
         training.[weight_decay: f64];
-        /// The share of the windows, from the end, that is held out to choose the best epoch.
+        /// The share of the windows that chooses the best epoch, held out in eight even stretches.
         training.[validation: f64];
         /// The epochs without a better validation loss after which training stops.
         training.[patience: usize];
+    }
+
+    /// The most passes over the training windows.
+    pub fn epochs(mut self, epochs: usize) -> Self {
+        self.training.epochs = Some(epochs);
+        self
     }
 
     /// The kind of network.
@@ -282,7 +286,7 @@ impl SequenceNet {
         };
         let problem = Problem { network: &network, examples, scales: &scales, options };
         // Inside the pool, handing out a batch does not put this thread to sleep.
-        let (weights, history) = rayon::scope(|_| self.training.run(&problem, rows, weights))?;
+        let (weights, history) = rayon::scope(|_| self.training.run(&problem, &rows, weights))?;
         Ok(FittedSequenceNet { layout, dimensions, levels, scales, weights, history })
     }
 }

@@ -21,12 +21,15 @@ const MAX_WORKERS: usize = 16;
 const MAX_VALUES: usize = 1 << 28;
 /// Scaled targets are of size 1, so a loss above this has run away.
 const MAX_LOSS: f64 = 1e8;
+/// The updates that the default number of epochs aims for.
+const UPDATES: usize = 4000;
 
 /// The settings of training.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Training {
     pub(super) loss: NetLoss,
-    pub(super) epochs: usize,
+    /// `None` goes by the size of the data.
+    pub(super) epochs: Option<usize>,
     pub(super) batch_size: usize,
     pub(super) learning_rate: f64,
     pub(super) schedule: RateSchedule,
@@ -47,7 +50,7 @@ pub(super) struct Problem<'a> {
 
 impl Training {
     pub(super) fn check(&self) -> Result<()> {
-        Error::check_range("epochs", self.epochs, 1..=100_000)?;
+        Error::check_range("epochs", self.epochs.unwrap_or(1), 1..=100_000)?;
         Error::check_range("batch_size", self.batch_size, 1..=1_000_000)?;
         Error::check_range("learning_rate", self.learning_rate, 1e-9..=1000.0)?;
         Error::check_range("gradient_clip", self.gradient_clip, 1e-9..=f64::INFINITY)?;
@@ -57,26 +60,27 @@ impl Training {
         self.loss.check().and(self.schedule.check()).and(self.descent.check())
     }
 
-    /// Trains from `weights` on `rows`, of which the last are held out. Returns the best weights.
+    /// Trains from `weights` on `rows`, of which some are held out. Returns the best weights.
     pub(super) fn run(
         &self,
         problem: &Problem<'_>,
-        mut rows: Vec<usize>,
+        rows: &[usize],
         mut weights: Vec<f32>,
     ) -> Result<(Vec<f32>, LossHistory)> {
-        let held_out = rows.split_off(rows.len() - (self.validation * rows.len() as f64) as usize);
+        let (held_out, mut rows) = hold_out(rows, self.validation);
         let mass = |rows: &[usize]| rows.iter().map(|&row| problem.examples.mass(row)).sum::<f64>();
         let (training_mass, held_out_mass) = (mass(&rows), mass(&held_out));
         let batch_size = self.batch_size.min(rows.len());
         let batch_mass = training_mass * batch_size as f64 / rows.len() as f64;
         let batches = rows.len().div_ceil(batch_size);
+        let epochs = self.epochs.unwrap_or(UPDATES.div_ceil(batches).clamp(10, 100));
 
         let (seed, monitor) = (problem.options.random_seed(), problem.options.progress());
         let mut random = ChaCha8Rng::seed_from_u64(derive_seed(seed, 1));
         let mut team = Team::new(problem, self.loss, batch_size);
         let mut update = self.descent.start(weights.len());
         let mut stopping = EarlyStopping::new(&weights, self.patience);
-        for epoch in 1..=self.epochs {
+        for epoch in 1..=epochs {
             rows.shuffle(&mut random);
             let mut loss = 0.0;
             for (index, batch) in rows.chunks(batch_size).enumerate() {
@@ -86,19 +90,28 @@ impl Training {
                     return Err(diverged(epoch));
                 }
                 let elapsed = (epoch - 1) as f64 + index as f64 / batches as f64;
-                let rate = self.learning_rate * self.schedule.share(elapsed, self.epochs);
+                let rate = self.learning_rate * self.schedule.share(elapsed, epochs);
                 scale(&mut weights, (-rate * self.weight_decay).exp());
                 update(&mut weights, gradient, rate);
             }
             let validation = team.run(&weights, &held_out, None, monitor)? / held_out_mass;
             stopping.record(&weights, loss, (!held_out.is_empty()).then_some(validation))?;
-            monitor.report("epochs", epoch, self.epochs)?;
+            monitor.report("epochs", epoch, epochs)?;
             if stopping.should_stop() {
                 break;
             }
         }
         Ok(stopping.finish())
     }
+}
+
+/// The held-out rows and the others. Taking `share` from the start of each eighth covers every
+/// season, keeps most held-out windows clear of training ones, and trains on the latest.
+fn hold_out(rows: &[usize], share: f64) -> (Vec<usize>, Vec<usize>) {
+    let stretches = rows.chunks(rows.len().div_ceil(8));
+    let parts = stretches.map(|rows| rows.split_at((share * rows.len() as f64) as usize));
+    let (held_out, kept): (Vec<_>, Vec<_>) = parts.unzip();
+    (held_out.concat(), kept.concat())
 }
 
 /// Shortens `gradient` to a length of at most `limit`, and returns the length that it had.
@@ -207,6 +220,14 @@ impl<'a> Team<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn rows_are_held_out_all_along() {
+        let (held_out, kept) = hold_out(&Vec::from_iter(0..32), 0.25);
+        assert_eq!(held_out, [0, 4, 8, 12, 16, 20, 24, 28]);
+        assert_eq!(kept, Vec::from_iter((0..32).filter(|row| row % 4 > 0)));
+        assert_eq!(hold_out(&[7], 0.5), (vec![], vec![7]));
+    }
 
     #[test]
     fn only_long_gradients_are_clipped() {

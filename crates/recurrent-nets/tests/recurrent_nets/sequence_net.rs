@@ -25,7 +25,7 @@ fn column(values: &[f64]) -> MatrixView<'_> {
 #[test]
 fn every_architecture_conforms() {
     for &architecture in Architecture::ALL {
-        let net = small(architecture).pooling(1).dropout(0.05);
+        let net = small(architecture).epochs(30).pooling(1).dropout(0.05);
         RegressorSuite::new().run(&net).unwrap_or_else(|error| panic!("{architecture}: {error}"));
     }
 }
@@ -33,11 +33,11 @@ fn every_architecture_conforms() {
 #[test]
 fn every_way_of_training_learns_from_several_channels() {
     let ((x, y), (queries, actual)) = (windows(500, 1), windows(100, 2));
-    let net = small(Architecture::Gru).channels(2).epochs(20);
+    let net = small(Architecture::Gru).channels(2).epochs(60);
     for net in [
         net.clone().layers(2),
         net.clone().descent(Descent::Sgd { momentum: 0.9 }).learning_rate(0.1),
-        net.clone().schedule(RateSchedule::Stepped { every: 5, factor: 0.5 }),
+        net.clone().schedule(RateSchedule::Stepped { every: 15, factor: 0.5 }),
         net.clone().schedule(RateSchedule::Constant).scaling(NetScaling::MinMax),
         net.clone().loss(NetLoss::Absolute).gradient_clip(f64::INFINITY).batch_size(100),
     ] {
@@ -94,8 +94,10 @@ fn early_stopping_restores_the_best_epoch() {
     let stopped = fit(net.clone().epochs(500).patience(5));
     let history = stopped.history();
     assert_eq!(history.epochs(), history.best_epoch() + 5);
+    assert!(stopped.converged());
     assert_eq!(history.validation().len(), history.training().len());
     let cut_short = fit(net.epochs(history.best_epoch()));
+    assert!(!cut_short.converged());
     assert_eq!(stopped.predict(x.view()).unwrap(), cut_short.predict(x.view()).unwrap());
 }
 
@@ -131,7 +133,7 @@ fn progress_is_reported_and_training_can_be_cancelled() {
     switch.set(monitor.silent()).unwrap();
     let result = small(Architecture::Cnn).fit(x.view(), &y, &FitOptions::new().monitor(monitor));
     assert!(matches!(result, Err(Error::Cancelled)));
-    assert_eq!(epochs.try_iter().collect::<Vec<_>>(), [(1, 30), (2, 30)]);
+    assert_eq!(epochs.try_iter().collect::<Vec<_>>(), [(1, 100), (2, 100)]);
 }
 
 #[test]
