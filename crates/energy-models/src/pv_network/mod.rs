@@ -1,3 +1,9 @@
+//! The six deep networks for PV power, with what keeps their forecasts physical.
+
 mod entry;
+mod model;
+mod night;
+mod tuning;
 
 pub(crate) use entry::ENTRIES as PV_NETWORK_ENTRIES;
+pub use model::{FittedPvNetwork, PvNetwork};

@@ -1,0 +1,86 @@
+use std::ops::RangeInclusive;
+
+use bayes_opt::BayesSearch;
+use forecast_core::search::SearchSpace;
+use recurrent_nets::{Architecture, SequenceNet};
+use ts_backtest::Tuned;
+
+use super::PvNetwork;
+
+/// A whole-number setting, with its range for small networks and for the study's.
+struct Size {
+    name: &'static str,
+    set: fn(SequenceNet, usize) -> SequenceNet,
+    ranges: [RangeInclusive<i64>; 2],
+}
+
+fn sizes(architecture: Architecture) -> Vec<Size> {
+    let size = |name, set, small, published| Size { name, set, ranges: [small, published] };
+    let mut sizes = vec![size("epochs", SequenceNet::epochs as fn(_, _) -> _, 5..=40, 125..=275)];
+    if architecture != Architecture::Cnn {
+        // The study's CNN–LSTM has fewer units than its other networks could.
+        let least = if architecture == Architecture::CnnLstm { 50 } else { 125 };
+        sizes.push(size("hidden", SequenceNet::hidden, 8..=64, least..=275));
+    }
+    if architecture == Architecture::ProjectedLstm {
+        sizes.push(size("input-projection", SequenceNet::input_projection, 2..=12, 2..=32));
+        sizes.push(size("state-projection", SequenceNet::state_projection, 4..=24, 4..=64));
+    }
+    if matches!(architecture, Architecture::Cnn | Architecture::CnnLstm) {
+        let widest = if architecture == Architecture::Cnn { 32 } else { 12 };
+        sizes.push(size("filters", SequenceNet::filters, 8..=48, 8..=48));
+        sizes.push(size("filter-width", SequenceNet::filter_width, 2..=9, 2..=widest));
+    }
+    sizes
+}
+
+impl PvNetwork {
+    /// This model under Bayesian optimisation: 15 trials, of which 4 explore, scored on the last
+    /// fifth of the training span. [`Tuned`] can change those.
+    ///
+    /// | searched | range | for |
+    /// |---|---|---|
+    /// | `learning-rate` | 0.001 to 0.03, on a log scale | all |
+    /// | `epochs` | 5 to 40 | all |
+    /// | `hidden` | 8 to 64 | all but `cnn` |
+    /// | `input-projection`, `state-projection` | 2 to 12, 4 to 24 | `lstmp` |
+    /// | `filters`, `filter-width` | 8 to 48, 2 to 9 | `cnn`, `cnn-lstm` |
+    ///
+    /// ```
+    /// # use forecast_core::{Step, Task, testing::daily_cycle};
+    /// # use energy_models::PvNetwork;
+    /// # use recurrent_nets::Architecture;
+    /// # let data = daily_cycle(10, Step::hours(1))?;
+    /// let model = PvNetwork::new(Architecture::Cnn).tuned().trials(3).fit(&data, &Task::new(1))?;
+    /// println!("{} filters", model.history().best().params().count("filters")?);
+    /// # Ok::<(), forecast_core::Error>(())
+    /// ```
+    pub fn tuned(self) -> Tuned {
+        self.tuned_over(false)
+    }
+
+    /// [`tuned`](Self::tuned) over the study's ranges: 125 to 275 units (from 50 for `cnn-lstm`),
+    /// and rates of 0.0001 to 0.01. The study gives no others; epochs are 125 to 275 too, and the
+    /// projections and filters range around its choices. On years of hourly data it takes hours.
+    pub fn tuned_as_published(self) -> Tuned {
+        self.tuned_over(true)
+    }
+
+    fn tuned_over(self, published: bool) -> Tuned {
+        let sizes = sizes(self.net.architecture());
+        let rates = if published { 1e-4..=1e-2 } else { 1e-3..=3e-2 };
+        let mut space = SearchSpace::new().log("learning-rate", rates);
+        for size in &sizes {
+            space = space.integer(size.name, size.ranges[usize::from(published)].clone());
+        }
+        let tuned = Tuned::new(space, move |params| {
+            let mut net = self.net.clone().learning_rate(params.real("learning-rate")?);
+            for size in &sizes {
+                net = (size.set)(net, params.count(size.name)?);
+            }
+            Ok(self.clone().network(net))
+        });
+        // A forecast costs far less than training, so more origins than usual score a trial.
+        tuned.optimizer(BayesSearch::new().initial_trials(4)).trials(15).max_origins(10_000)
+    }
+}
