@@ -9,6 +9,7 @@
 mod generic;
 mod setting;
 mod spec;
+mod tabular;
 
 use forecast_core::{Error, Forecaster, Result};
 
