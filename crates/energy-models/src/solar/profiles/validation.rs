@@ -1,0 +1,96 @@
+use forecast_core::{FitOptions, Result};
+use kernel_svr::Svc;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::chain::Chain;
+use crate::solar::sky::MAX_INDEX;
+use crate::solar::spread::{ErrorTable, Miss};
+use crate::solar::{FOLDS, best_share, fold, mean};
+
+/// The study's range for the number of past days.
+const MAX_MEMORY: usize = 24;
+
+/// Forecasts of training days by classifiers that did not see them.
+#[derive(Debug)]
+pub(super) struct Validation<'a> {
+    pub(super) chain: &'a Chain<'a>,
+    pub(super) svc: &'a Svc,
+    pub(super) options: &'a FitOptions<'static>,
+}
+
+/// How the forecast for a certain number of days ahead is made from its profile.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct DayAhead {
+    /// The share of the profile; the rest is the season's mean day.
+    pub(super) trust: f64,
+    pub(super) errors: ErrorTable,
+}
+
+impl Validation<'_> {
+    /// The number of past days that best tells the next day's mean index.
+    pub(super) fn memory(&self) -> Result<usize> {
+        let Chain { typical, days, .. } = self.chain;
+        let loss = |memory: usize| {
+            let forecasts = self.held_out(memory, 1)?;
+            let errors = forecasts
+                .iter()
+                .map(|(day, labels)| typical.state(labels[0])[1] - days.means[*day]);
+            Ok((mean(errors.map(|error| error * error)), memory))
+        };
+        let longest = (days.means.len() / 8).clamp(1, MAX_MEMORY);
+        let losses = (1..=longest).into_par_iter().map(loss).collect::<Result<Vec<_>>>()?;
+        Ok(losses.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or(1, |(_, memory)| memory))
+    }
+
+    /// The rule for each of `count` days ahead. `anchor` is the index of the season's mean day,
+    /// without which a profile counts in full.
+    pub(super) fn days_ahead(
+        &self,
+        memory: usize,
+        count: usize,
+        anchor: Option<&[f64]>,
+        levels: &[f64],
+    ) -> Result<Vec<DayAhead>> {
+        let Chain { typical, days, .. } = self.chain;
+        let (sky, forecasts) = (days.sky, self.held_out(memory, count)?);
+        let base = |at: usize| anchor.map_or(0.0, |anchor| anchor[at]);
+        // Without a cloud forecast, a later day can only be less certain.
+        let mut most: f64 = 1.0;
+        let day_ahead = |ahead: usize| {
+            let mut steps = Vec::new();
+            for (first, labels) in &forecasts {
+                let measured =
+                    days.positions(first + ahead, sky.len()).filter(|&at| !sky.index[at].is_nan());
+                steps.extend(
+                    measured.map(|at| (at, typical.index(labels[ahead], days, at) - base(at))),
+                );
+            }
+            let rows =
+                steps.iter().map(|&(at, step)| (step, sky.index[at] - base(at), sky.weight(at)));
+            let trust = if anchor.is_some() { best_share(rows).min(most) } else { 1.0 };
+            most = if days.clouds.is_none() { trust } else { 1.0 };
+            let miss = |&(at, step): &(usize, f64)| {
+                let point = (base(at) + trust * step).min(MAX_INDEX);
+                Miss { keys: [point, sky.clear[at]], error: sky.index[at] - point }
+            };
+            DayAhead { trust, errors: ErrorTable::learn(steps.iter().map(miss).collect(), levels) }
+        };
+        Ok((0..count).map(day_ahead).collect())
+    }
+
+    /// Each day with the profiles forecast for `count` days from it on.
+    fn held_out(&self, memory: usize, count: usize) -> Result<Vec<(usize, Vec<usize>)>> {
+        let len = self.chain.labels.len();
+        let mut forecasts = Vec::with_capacity(len);
+        for number in 0..FOLDS {
+            let (held, kept): (Vec<_>, Vec<_>) =
+                (0..len).partition(|&day| fold(day, len, 3) == number);
+            let classifier = self.chain.learn(self.svc, memory, &kept, self.options)?;
+            for day in held {
+                forecasts.push((day, self.chain.roll(classifier.as_ref(), memory, day, count)?));
+            }
+        }
+        Ok(forecasts)
+    }
+}

@@ -1,0 +1,119 @@
+use forecast_core::{Error, FitOptions, FittedRegressor, Matrix, Result, Span};
+use kernel_svr::Svr;
+use serde::{Deserialize, Serialize};
+
+use crate::solar::clouds::CloudForecast;
+use crate::solar::sky::{Signal, Sky};
+use crate::solar::{mean, or};
+
+/// The last daytime index is held for this long.
+const HOLD: Span = Span::days(2);
+
+/// An embedding of `dimension` values, `delay` steps apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Delays {
+    pub(super) delay: usize,
+    pub(super) dimension: usize,
+}
+
+impl Delays {
+    pub(super) const LATEST: Self = Self { delay: 1, dimension: 1 };
+
+    /// The steps from the oldest value to the origin. Fails if they are absurd.
+    pub(super) fn checked_window(self) -> Result<usize> {
+        Error::check_range("delay", self.delay, 1..=100_000)?;
+        Error::check_range("dimension", self.dimension, 1..=1000)?;
+        Ok(self.window())
+    }
+
+    /// The steps that a forecast reads.
+    pub(super) fn history(self, sky: &Sky) -> usize {
+        self.window() + sky.steps(HOLD)
+    }
+
+    fn window(self) -> usize {
+        (self.dimension - 1) * self.delay + 1
+    }
+}
+
+/// Makes the machines' rows from one cut.
+#[derive(Debug)]
+pub(super) struct Tables<'a> {
+    pub(super) sky: &'a Sky,
+    signal: Signal,
+    clouds: Option<Vec<f64>>,
+    usual: f64,
+}
+
+impl<'a> Tables<'a> {
+    pub(super) fn new(
+        sky: &'a Sky,
+        signal: Signal,
+        clouds: Option<&CloudForecast>,
+        usual: f64,
+    ) -> Result<Self> {
+        Ok(Self {
+            sky,
+            signal,
+            clouds: clouds.map(|clouds| clouds.indices(sky)).transpose()?,
+            usual,
+        })
+    }
+
+    /// The daytime positions whose origin at `lead` has some history.
+    pub(super) fn targets(&self, lead: usize) -> Vec<usize> {
+        self.sky.targets().into_iter().filter(|&at| at > lead).collect()
+    }
+
+    /// Trains `svr` on the values at `targets`.
+    pub(super) fn fit(
+        &self,
+        svr: &Svr,
+        delays: Delays,
+        lead: usize,
+        targets: &[usize],
+        options: &FitOptions<'_>,
+    ) -> Result<Box<dyn FittedRegressor>> {
+        let values: Vec<f64> =
+            targets.iter().map(|&at| self.sky.index[at] * self.unit(at)).collect();
+        let weight = |&at: &usize| self.sky.weight(at) / self.unit(at).powi(2);
+        let usual_weight = mean(targets.iter().map(weight));
+        let weights: Vec<f64> = targets.iter().map(|at| weight(at) / usual_weight).collect();
+        let rows = self.rows(delays, lead, targets)?;
+        Ok(Box::new(svr.fit(rows.view(), &values, &options.clone().weights(&weights))?))
+    }
+
+    /// The index that `machine` forecasts for each of `targets`.
+    pub(super) fn predict(
+        &self,
+        machine: &dyn FittedRegressor,
+        delays: Delays,
+        lead: usize,
+        targets: &[usize],
+    ) -> Result<Vec<f64>> {
+        let values = machine.predict(self.rows(delays, lead, targets)?.view())?;
+        Ok(values.iter().zip(targets).map(|(value, &at)| value / self.unit(at)).collect())
+    }
+
+    fn unit(&self, at: usize) -> f64 {
+        self.signal.unit(self.sky, at)
+    }
+
+    fn rows(&self, delays: Delays, lead: usize, targets: &[usize]) -> Result<Matrix> {
+        let (sky, hold) = (self.sky, self.sky.steps(HOLD));
+        let held = |end: usize| or(sky.before(end, hold).index(0), self.usual);
+        let mut values = Vec::new();
+        for &at in targets {
+            let origin = at - lead;
+            let ends = (0..delays.dimension).map(|back| origin.saturating_sub(back * delays.delay));
+            values.extend(ends.map(|end| held(end) * self.unit(end.saturating_sub(1))));
+            values.push(held(origin));
+            // The index has lost the time of day, which the irradiance carries in itself.
+            if self.signal == Signal::Index {
+                values.extend([sky.clear[at], sky.clear[origin.saturating_sub(1)]]);
+            }
+            values.extend(self.clouds.iter().map(|clouds| or(clouds[at], self.usual)));
+        }
+        Matrix::new(targets.len(), values.len() / targets.len().max(1), values)
+    }
+}

@@ -1,0 +1,253 @@
+mod design;
+mod search;
+
+use energy_physics::Site;
+use forecast_core::{
+    Dataset, Error, FittedRegressor, ModelInfo, Result, SavedForecaster, Span, Task,
+};
+use genetic_opt::GeneticSearch;
+use kernel_svr::{FittedSvr, Svr};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use ts_preprocess::Embedding;
+
+use super::clouds::CloudForecast;
+use super::sky::{Quantity, Signal, Sky};
+use super::spread::ErrorTable;
+use super::station::{Outlook, Station, lit_leads};
+use super::{lead_bands, solar_forecaster, thinned};
+use design::{Delays, Tables};
+use search::Validation;
+
+/// Each lead keeps its own support vectors.
+const MAX_HORIZON: usize = 2000;
+
+/// The published system for irradiance 1 to 12 hours ahead: for each lead, an ε-SVR on a delay
+/// embedding and the cloudiness index at the origin, chosen by a genetic search.
+///
+/// For each band of leads the search picks the delay (1 to 120 steps), the dimension (1 to 30),
+/// the kernel, C, ε and γ. It minimises MSE + w·(1 − exp(−largest error)) of the scaled target,
+/// averaged over validation days from every season. A cloud forecast, if there is one, adds the
+/// index that it implies at the time forecast. Quantiles come from the validation errors.
+///
+/// | setting | default | [`published`](Self::published) | range |
+/// |---|---|---|---|
+/// | what is embedded and forecast | the index | the irradiance | |
+/// | [`peak_weight`](Self::peak_weight) w | 0 | 1 | 0 to 1,000 |
+/// | [`search`](Self::search) | [`GeneticSearch::published`] | the same | |
+/// | [`trials`](Self::trials), for each band | 240 | 240 | 1 or more |
+/// | [`max_rows`](Self::max_rows), for each lead | 60,000 over the horizon, from 1,500 to 12,000 | the same | 10 or more |
+/// | [`site`](Self::site) | estimated from the daylight | the same | |
+/// | [`cloud_cover`](Self::cloud_cover) | a known column named like one | the same | |
+///
+/// ```
+/// use energy_models::SolarSvr;
+/// use energy_physics::{ClearSky, Site};
+/// use forecast_core::{Dataset, FittedForecaster, Grid, Step, Task};
+///
+/// let site = Site::new(40.3, -3.7)?;
+/// let hours = Grid::new("2024-05-01T00:00Z".parse()?, Step::hours(1))?;
+/// let data = Dataset::new("ghi", ClearSky::new(site).series(&hours, 24 * 10 + 12)?);
+/// let model = SolarSvr::new().site(site).trials(10).fit(&data, &Task::new(1))?;
+/// assert!(model.predict(&data)?.values()[0] > 850.0);
+/// # Ok::<(), forecast_core::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct SolarSvr {
+    signal: Signal,
+    peak_weight: f64,
+    search: GeneticSearch,
+    trials: usize,
+    fixed: Option<(Delays, Svr)>,
+    max_rows: Option<usize>,
+    site: Option<Site>,
+    cloud_cover: Option<String>,
+}
+
+impl Default for SolarSvr {
+    fn default() -> Self {
+        Self { signal: Signal::Index, peak_weight: 0.0, ..Self::published() }
+    }
+}
+
+impl SolarSvr {
+    /// The system on the cloudiness index, told the clear-day curve and searched by squared error.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The system as the study describes it.
+    pub fn published() -> Self {
+        Self {
+            signal: Signal::Irradiance,
+            peak_weight: 1.0,
+            search: GeneticSearch::published(),
+            trials: 240,
+            fixed: None,
+            max_rows: None,
+            site: None,
+            cloud_cover: None,
+        }
+    }
+
+    /// What the study's search chose for one hour ahead: RBF, delay 108, dimension 15, ε 0.005.
+    pub fn published_one_hour() -> Self {
+        Self::published().fixed(108, 15, Svr::rbf().epsilon(0.005))
+    }
+
+    /// What it chose for twelve hours ahead: RBF, delay 113, dimension 21, ε 0.007.
+    pub fn published_twelve_hours() -> Self {
+        Self::published().fixed(113, 21, Svr::rbf().epsilon(0.007))
+    }
+
+    /// Skips the search: embeds `dimension` values, `delay` steps apart, for `svr`. Its inputs and
+    /// target lie between about 0 and 1.
+    pub fn fixed(self, delay: usize, dimension: usize, svr: Svr) -> Self {
+        Self { fixed: Some((Delays { delay, dimension }, svr)), ..self }
+    }
+
+    /// How much a day's largest error counts in the search, beside its mean squared error.
+    pub fn peak_weight(self, peak_weight: f64) -> Self {
+        Self { peak_weight, ..self }
+    }
+
+    /// The genetic algorithm.
+    pub fn search(self, search: GeneticSearch) -> Self {
+        Self { search, ..self }
+    }
+
+    /// The most trials of each search.
+    pub fn trials(self, trials: usize) -> Self {
+        Self { trials, ..self }
+    }
+
+    /// Trains each lead on about this many rows at most, spread over the history.
+    pub fn max_rows(self, max_rows: usize) -> Self {
+        Self { max_rows: Some(max_rows), ..self }
+    }
+
+    /// Where the station is.
+    pub fn site(self, site: Site) -> Self {
+        Self { site: Some(site), ..self }
+    }
+
+    /// Names the known column of cloud cover: shares, oktas or per cent.
+    pub fn cloud_cover(self, column: impl Into<String>) -> Self {
+        Self { cloud_cover: Some(column.into()), ..self }
+    }
+
+    /// Fails on invalid settings, a horizon above 2,000 steps, or a history of under two days or
+    /// too short for the embedding and the leads.
+    pub fn fit(&self, data: &Dataset, task: &Task) -> Result<FittedSolarSvr> {
+        let info = ModelInfo::new("solar-svr", data, task)?;
+        let max_rows = self.max_rows.unwrap_or((60_000 / task.horizon()).clamp(1500, 12_000));
+        Error::check_range("horizon", task.horizon(), 1..=MAX_HORIZON)?;
+        Error::check_range("max_rows", max_rows, 10..=usize::MAX)?;
+        Error::check_range("peak_weight", self.peak_weight, 0.0..=1000.0)?;
+        let window = self.fixed.as_ref().map_or(Ok(1), |(delays, _)| delays.checked_window())?;
+        let (station, sky) = Station::learn(data, self.site, Quantity::Irradiance)?;
+        let needed = window + task.leads().end + sky.steps(Span::days(1));
+        if data.len() < needed {
+            return Err(Error::too_short("solar-svr", needed, data.len()));
+        }
+        let mut info = station.describe(info, &sky, self.site);
+        let clouds = CloudForecast::learn(&sky, self.cloud_cover.as_deref())?;
+        info.known.extend(clouds.iter().map(|clouds| clouds.column.clone()));
+
+        let usual = sky.usual_index();
+        let tables = Tables::new(&sky, self.signal, clouds.as_ref(), usual)?;
+        let options = task.points_only().fit_options().monitor(task.progress().silent());
+        let (mut bands, mut notes) = (Vec::new(), Vec::new());
+        for leads in lead_bands(task.leads()) {
+            let Some(validation) = Validation::new(&tables, leads.clone(), &options) else {
+                let (delays, machines, errors) =
+                    (Delays::LATEST, Vec::new(), ErrorTable::default());
+                notes.push("too little daylight for an SVR; the usual index is forecast".into());
+                bands.push(SvrBand { delays, machines, errors });
+                continue;
+            };
+            let (delays, svr) = match &self.fixed {
+                Some(fixed) => fixed.clone(),
+                None => {
+                    let (choice, summary) = validation.search(self, task)?;
+                    info = info.with_choice(
+                        format!("leads {} to {}", leads.start, leads.end - 1),
+                        summary,
+                    );
+                    choice
+                }
+            };
+            let fit = |lead: usize| {
+                tables.fit(&svr, delays, lead, &thinned(&tables.targets(lead), max_rows), &options)
+            };
+            let machines = leads.into_par_iter().map(fit).collect::<Result<Vec<_>>>()?;
+            notes.extend(machines.iter().flat_map(|machine| machine.notes()));
+            bands.push(SvrBand {
+                delays,
+                machines,
+                errors: validation.errors(delays, &svr, task.levels())?,
+            });
+        }
+        let history = bands.iter().map(|band| band.delays.history(&sky)).max();
+        let info = info.with_history(0, history).with_notes(notes);
+        Ok(FittedSolarSvr { info, station, signal: self.signal, clouds, usual, bands })
+    }
+}
+
+/// A fitted [`SolarSvr`].
+#[derive(Debug, Serialize, Deserialize)]
+pub struct FittedSolarSvr {
+    info: ModelInfo,
+    station: Station,
+    signal: Signal,
+    clouds: Option<CloudForecast>,
+    /// The index that stands in for a missing one.
+    usual: f64,
+    bands: Vec<SvrBand>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct SvrBand {
+    delays: Delays,
+    /// One for each lead, or none if there was too little daylight.
+    machines: Vec<Box<dyn FittedRegressor>>,
+    errors: ErrorTable,
+}
+
+impl FittedSolarSvr {
+    /// The embedding and the machine for `lead`; `None` if the model has none for it.
+    pub fn machine(&self, lead: usize) -> Option<(Embedding, &FittedSvr)> {
+        let mut bands = lead_bands(self.info.task.leads()).zip(&self.bands);
+        let (leads, SvrBand { delays, machines, .. }) =
+            bands.find(|(leads, _)| leads.contains(&lead))?;
+        let machine = machines.get(lead - leads.start)?.as_any().downcast_ref()?;
+        Some((Embedding::new(delays.dimension, delays.delay).ok()?, machine))
+    }
+
+    fn outlook(&self, sky: &Sky) -> Result<Vec<Outlook>> {
+        let tables = Tables::new(sky, self.signal, self.clouds.as_ref(), self.usual)?;
+        let mut outlook = Vec::new();
+        for (leads, band) in lead_bands(self.info.task.leads()).zip(&self.bands) {
+            for lead in lit_leads(sky, leads.clone()) {
+                let at = sky.len() + lead;
+                let point = match band.machines.get(lead - leads.start) {
+                    Some(machine) => tables.predict(&**machine, band.delays, lead, &[at])?[0],
+                    None => self.usual,
+                };
+                let levels = self.info.task.levels().len();
+                let quantiles = band.errors.around(point, [point, sky.clear[at]], 1.0, levels);
+                outlook.push(Outlook { lead, point, quantiles });
+            }
+        }
+        Ok(outlook)
+    }
+}
+
+solar_forecaster!(SolarSvr, FittedSolarSvr);
+
+#[typetag::serde(name = "solar-svr")]
+impl SavedForecaster for FittedSolarSvr {
+    fn validate(&self) -> Result<()> {
+        self.bands.iter().try_for_each(|band| band.delays.checked_window().map(drop))
+    }
+}

@@ -1,0 +1,117 @@
+use std::ops::Range;
+
+use forecast_core::search::{Params, SearchOptions, SearchSpace, minimize};
+use forecast_core::{FitOptions, Result, Span, Task};
+use kernel_svr::Svr;
+
+use super::SolarSvr;
+use super::design::{Delays, Tables};
+use crate::solar::sky::MAX_INDEX;
+use crate::solar::spread::{ErrorTable, Miss};
+use crate::solar::{fold, mean, thinned};
+
+/// The rows on which a trial is trained, and the most on which it is scored.
+const TRAINING_ROWS: usize = 1200;
+const SCORED_ROWS: usize = 6000;
+const MIN_ROWS: usize = 6;
+
+/// Blocks of days from every season on which a design is scored, at the middle lead of a band.
+#[derive(Debug)]
+pub(super) struct Validation<'a> {
+    tables: &'a Tables<'a>,
+    lead: usize,
+    training: Vec<usize>,
+    scored: Vec<usize>,
+    options: &'a FitOptions<'static>,
+}
+
+impl<'a> Validation<'a> {
+    /// `None` if there is too little daylight.
+    pub(super) fn new(
+        tables: &'a Tables<'a>,
+        leads: Range<usize>,
+        options: &'a FitOptions<'static>,
+    ) -> Option<Self> {
+        let targets = tables.targets(leads.end - 1);
+        let per_day = (targets.len() * tables.sky.steps(Span::days(1))).div_ceil(tables.sky.len());
+        if targets.len() < MIN_ROWS {
+            return None;
+        }
+        let (scored, training): (Vec<_>, Vec<_>) =
+            (0..targets.len()).partition(|&row| fold(row, targets.len(), per_day) == 1);
+        let pick =
+            |rows: &[usize], count| thinned(rows, count).iter().map(|&row| targets[row]).collect();
+        let (training, scored) = (pick(&training, TRAINING_ROWS), pick(&scored, SCORED_ROWS));
+        Some(Self { tables, lead: leads.start.midpoint(leads.end - 1), training, scored, options })
+    }
+
+    /// The best design, and a line that describes it.
+    pub(super) fn search(
+        &self,
+        settings: &SolarSvr,
+        task: &Task,
+    ) -> Result<((Delays, Svr), String)> {
+        let space = SearchSpace::new()
+            .log_integer("delay", 1..=120)
+            .log_integer("dimension", 1..=30)
+            .choice("kernel", ["linear", "polynomial", "rbf", "sigmoid"])
+            .log("c", 0.03..=3.0)
+            .log("epsilon", 0.003..=0.3)
+            .log("gamma", 0.1..=10.0);
+        let options = SearchOptions::trials(settings.trials).seed(task.random_seed());
+        let options = options.monitor(task.progress().clone());
+        let history = minimize(&settings.search, &space, &options, |params| {
+            let (delays, svr) = self.design(params)?;
+            // A polynomial kernel with a large γ would take most of the search's time.
+            self.loss(delays, &svr.max_iterations(20 * TRAINING_ROWS), settings.peak_weight)
+        })?;
+        let params = history.best().params();
+        let (delays, svr) = self.design(params)?;
+        let params = params.clone().with("dimension", delays.dimension as i64);
+        Ok(((delays, svr), params.to_string()))
+    }
+
+    /// The quantiles of a design's errors.
+    pub(super) fn errors(&self, delays: Delays, svr: &Svr, levels: &[f64]) -> Result<ErrorTable> {
+        if levels.is_empty() {
+            return Ok(ErrorTable::default());
+        }
+        let sky = self.tables.sky;
+        let miss = |(&at, point): (&usize, f64)| Miss {
+            keys: [point, sky.clear[at]],
+            error: sky.index[at] - point,
+        };
+        Ok(ErrorTable::learn(
+            self.scored.iter().zip(self.forecasts(delays, svr)?).map(miss).collect(),
+            levels,
+        ))
+    }
+
+    fn design(&self, params: &Params) -> Result<(Delays, Svr)> {
+        let delay = params.count("delay")?;
+        // An embedding that reaches over most of the history would leave few whole rows.
+        let dimension = params.count("dimension")?.min(1 + self.tables.sky.len() / (4 * delay));
+        let svr = Svr::new().kernel(params.choice("kernel")?.parse()?);
+        // γ is searched per input, so that one range suits every dimension.
+        let svr = svr.gamma(params.real("gamma")? / (dimension + 3) as f64);
+        Ok((Delays { delay, dimension }, svr.c(params.real("c")?).epsilon(params.real("epsilon")?)))
+    }
+
+    fn forecasts(&self, delays: Delays, svr: &Svr) -> Result<Vec<f64>> {
+        let machine = self.tables.fit(svr, delays, self.lead, &self.training, self.options)?;
+        let indices = self.tables.predict(&*machine, delays, self.lead, &self.scored)?;
+        Ok(indices.iter().map(|index| index.clamp(0.0, MAX_INDEX)).collect())
+    }
+
+    fn loss(&self, delays: Delays, svr: &Svr, peak_weight: f64) -> Result<f64> {
+        let (sky, day) = (self.tables.sky, self.tables.sky.steps(Span::days(1)));
+        let error =
+            |(&at, point): (&usize, f64)| (at / day, (point - sky.index[at]) * sky.clear[at]);
+        let errors: Vec<_> =
+            self.scored.iter().zip(self.forecasts(delays, svr)?).map(error).collect();
+        let largest =
+            |day: &[(usize, f64)]| day.iter().fold(0.0, |most, (_, error)| error.abs().max(most));
+        let peaks = errors.chunk_by(|a, b| a.0 == b.0).map(|day| 1.0 - (-largest(day)).exp());
+        Ok(mean(errors.iter().map(|(_, error)| error * error)) + peak_weight * mean(peaks))
+    }
+}
