@@ -13,6 +13,7 @@ mod range;
 mod site;
 mod site_curve;
 mod sun;
+pub mod wind;
 
 pub use clear_sky::ClearSky;
 pub use cloud_curve::CloudCurve;

@@ -4,3 +4,4 @@ mod cloudiness;
 mod pvlib;
 mod site_curve;
 mod sun;
+mod wind;
