@@ -11,6 +11,10 @@ use crate::kernel::KernelFunction;
 const MAX_WORKING_SET: usize = 1024;
 /// The columns that one thread takes at a time.
 const STRIP: usize = 512;
+/// The rows and columns of a block that are computed together: whole tiles, and whole panels.
+const BAND: usize = 96;
+/// From this size of a point on, computing a row costs more than writing it to new memory.
+const COSTLY_POINT_BYTES: usize = 160;
 /// Panels are padded to a divisor of this.
 const PADDING: usize = 32;
 
@@ -32,7 +36,36 @@ pub(crate) struct Block<T> {
     stride: usize,
 }
 
-impl<T> Block<T> {
+impl<T: Real> Block<T> {
+    /// Computes the squares on and above the diagonal, and mirrors them.
+    fn compute(&mut self, function: &KernelFunction, points: &Points<T>, rows: &[usize]) {
+        let panels = |rows: &[usize]| points.panels(rows.iter().copied());
+        let columns: Vec<Panels<T>> = rows.chunks(BAND).map(panels).collect();
+        let stride = columns.iter().map(Panels::stride).sum();
+        (self.rows, self.stride) = (rows.to_vec(), stride);
+        self.values.resize(rows.len() * stride, T::default());
+        let bands = self.values.par_chunks_mut(BAND * stride).zip(rows.par_chunks(BAND));
+        bands.enumerate().with_max_len(1).for_each(|(band, (out, rows))| {
+            let mut square = vec![T::default(); BAND * BAND];
+            for (across, panels) in columns.iter().enumerate().skip(band) {
+                function.evaluate(points, rows, panels, &mut square);
+                for (out, row) in out.chunks_mut(stride).zip(square.chunks(panels.stride())) {
+                    out[across * BAND..][..row.len()].copy_from_slice(row);
+                }
+            }
+        });
+        for first in (BAND..rows.len()).step_by(BAND) {
+            let (above, below) = self.values.split_at_mut(first * stride);
+            // Eight rows at a time fit the processor's cache, whatever the stride.
+            for (group, sources) in above.chunks_exact(8 * stride).enumerate() {
+                for (row, out) in (first..first + BAND).zip(below.chunks_exact_mut(stride)) {
+                    let source: [T; 8] = std::array::from_fn(|at| sources[at * stride + row]);
+                    out[8 * group..][..8].copy_from_slice(&source);
+                }
+            }
+        }
+    }
+
     pub(crate) fn stride(&self) -> usize {
         self.stride
     }
@@ -61,7 +94,8 @@ impl<'a, T: Real> KernelCache<'a, T> {
         };
         let firsts = (0..if rows > working_set_size { rows } else { 0 }).into_par_iter();
         let strips = firsts.step_by(STRIP).map(strip).collect();
-        let (block, slots) = (Block::default(), Slots::new(rows, capacity));
+        let is_costly = function.centre.len() * size_of::<T>() >= COSTLY_POINT_BYTES;
+        let (block, slots) = (Block::default(), Slots::new(rows, capacity, is_costly));
         Self { function, points, working_set_size, block, strips, slots }
     }
 
@@ -72,15 +106,8 @@ impl<'a, T: Real> KernelCache<'a, T> {
 
     /// The matrix among `rows`, which must be all the rows in order if they fit.
     pub(crate) fn block(&mut self, rows: &[usize]) -> &Block<T> {
-        let Self { function, points, block, .. } = self;
-        if block.rows != rows {
-            let panels = points.panels(rows.iter().copied());
-            (block.rows, block.stride) = (rows.to_vec(), panels.stride());
-            block.values.resize(rows.len() * block.stride, T::default());
-            let tiles = block.values.par_chunks_mut(TILE * block.stride).zip(rows.par_chunks(TILE));
-            tiles
-                .with_min_len(16)
-                .for_each(|(out, rows)| function.evaluate(points, rows, &panels, out));
+        if self.block.rows != rows {
+            self.block.compute(self.function, &self.points, rows);
         }
         &self.block
     }
@@ -120,6 +147,8 @@ impl<'a, T: Real> KernelCache<'a, T> {
 /// Which rows are cached, and where.
 struct Slots {
     capacity: usize,
+    /// Whether a row is kept when it is first asked for, if there is room.
+    is_eager: bool,
     /// The row in each slot.
     occupants: Vec<usize>,
     slot_of: Vec<Option<usize>>,
@@ -138,14 +167,13 @@ struct Plan {
 }
 
 impl Slots {
-    fn new(rows: usize, capacity: usize) -> Self {
+    fn new(rows: usize, capacity: usize, is_eager: bool) -> Self {
         let (slot_of, last_used) = (vec![None; rows], vec![0; rows]);
-        Self { capacity, occupants: Vec::new(), slot_of, last_used, round: 0 }
+        Self { capacity, is_eager, occupants: Vec::new(), slot_of, last_used, round: 0 }
     }
 
-    /// Most coefficients move once, straight to a bound, and touching new memory costs about as
-    /// much as computing a row. So a row is kept only when it is asked for again, and only in
-    /// place of one that has been idle for longer.
+    /// Many coefficients move only once, straight to a bound. So a cheap row is kept only when it
+    /// is asked for again, and any row only in place of one that has been idle for longer.
     fn plan(&mut self, terms: &[(usize, f64)]) -> Plan {
         self.round += 1;
         let mut plan = Plan::default();
@@ -166,7 +194,7 @@ impl Slots {
             idlest.sort_unstable_by(|a, b| b.cmp(a));
         }
         for ((term, &row), used) in plan.fresh.iter_mut().zip(&plan.fresh_rows).zip(previous_use) {
-            if used > 0 && self.occupants.len() < self.capacity {
+            if (used > 0 || self.is_eager) && self.occupants.len() < self.capacity {
                 term.0 = Some(self.occupants.len());
                 self.occupants.push(row);
             } else if let Some((_, evicted)) = idlest.pop_if(|idle| idle.0 < used) {

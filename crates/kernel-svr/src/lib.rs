@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod dual;
 mod expansion;
 mod kernel;
 mod kernel_cache;

@@ -1,8 +1,9 @@
 use forecast_core::Result;
 use serde::{Deserialize, Serialize};
 
+use crate::dual::{Dual, extremes};
 use crate::settings::require;
-use crate::solver::{Dual, Solve, SolverReport, extremes};
+use crate::variable::Variable;
 
 /// What a regression pays for its errors.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -38,55 +39,37 @@ impl Loss {
         c * slope * weights.iter().map(|weight| weight * weight).sum::<f64>().sqrt()
     }
 
-    /// Solves from wherever `dual` stands, which must be within the boxes of `c` and `weights`.
-    pub(crate) fn minimise(
-        self,
-        solver: &mut dyn Solve,
-        dual: &mut Dual,
-        c: f64,
-        weights: &[f64],
-    ) -> Result<SolverReport> {
-        for (variable, weight) in dual.variables.iter_mut().zip(weights) {
-            let cost = c * weight;
-            (variable.upper, variable.ridge) = match self {
-                Self::LeastSquares if cost.is_normal() => (f64::INFINITY, cost.recip()),
-                _ => (cost, 0.0),
-            };
-            variable.lower = -variable.upper;
-        }
-        let mut report = SolverReport::default();
-        dual.epsilon = match self {
-            Self::Epsilon(epsilon) => epsilon,
-            Self::Nu(nu) => {
-                let budget = nu * c * weights.iter().sum::<f64>();
-                tube_for_budget(solver, dual, budget, &mut report)?
+    /// Makes `dual` the problem of this loss. It must be new, or scaled to `c` from a problem of the
+    /// same kind and `weights`.
+    pub(crate) fn pose(self, dual: &mut Dual, c: f64, weights: &[f64]) {
+        let costs = weights.iter().map(|weight| c * weight);
+        match self {
+            Self::Epsilon(epsilon) => {
+                dual.epsilon = epsilon;
+                dual.sides[0].iter_mut().zip(costs).for_each(|(it, cost)| it.confine(-cost, cost));
             }
-            Self::LeastSquares => 0.0,
-        };
-        solver.solve(dual, &mut report)?;
-        Ok(report)
-    }
-}
-
-/// The ε at which Σ|β| meets the `budget`, which is what makes ε optimal in ν-SVR.
-///
-/// That sum falls as ε grows, so bisection finds it. Each solve starts from the last, and the
-/// later ones move few coefficients.
-fn tube_for_budget(
-    solver: &mut dyn Solve,
-    dual: &mut Dual,
-    budget: f64,
-    report: &mut SolverReport,
-) -> Result<f64> {
-    let (mut narrow, mut wide) = (0.0, dual.half_range());
-    while wide - narrow > 0.25 * solver.tolerance() {
-        dual.epsilon = f64::midpoint(narrow, wide);
-        solver.solve(dual, report)?;
-        if dual.variables.iter().map(|variable| variable.value.abs()).sum::<f64>() > budget {
-            narrow = dual.epsilon;
-        } else {
-            wide = dual.epsilon;
+            Self::LeastSquares => {
+                for (variable, cost) in dual.sides[0].iter_mut().zip(costs) {
+                    if cost.is_normal() {
+                        variable.confine(f64::NEG_INFINITY, f64::INFINITY);
+                        variable.ridge = cost.recip();
+                    }
+                }
+            }
+            Self::Nu(nu) if dual.sides.len() == 1 => {
+                // Each side gets half of the budget on the same rows, so that β starts at zero.
+                let mut budget = 0.5 * nu * costs.clone().sum::<f64>();
+                let split = |cost: f64| {
+                    let value = cost.min(budget);
+                    budget -= value;
+                    let positive = Variable { value, upper: cost, ..Variable::default() };
+                    (positive, Variable { value: -value, lower: -cost, ..Variable::default() })
+                };
+                let (positive, negative) = costs.map(split).unzip();
+                dual.sides = vec![positive, negative];
+            }
+            // Scaling has moved the budget along with the boxes.
+            Self::Nu(_) => {}
         }
     }
-    Ok(wide)
 }

@@ -3,9 +3,10 @@ use forecast_core::{
 };
 use serde::{Deserialize, Serialize};
 
+use crate::dual::Dual;
 use crate::loss::Loss;
 use crate::settings::require;
-use crate::solver::{Dual, solver};
+use crate::solver::solver;
 use crate::{FittedSvr, Svr};
 
 const MAX_SETTINGS: usize = 100_000;
@@ -100,9 +101,9 @@ impl SvrSearch {
                 for trial in &mut scored {
                     options.progress().report("fits", fits, all_fits)?;
                     dual.scale(trial.c / previous_c);
-                    let report =
-                        trial.svr.loss.minimise(&mut *solver, &mut dual, trial.c, &training)?;
-                    let offset = dual.offset();
+                    trial.svr.loss.pose(&mut dual, trial.c, &training);
+                    let report = solver.solve(&mut dual)?;
+                    let (offset, _) = dual.offset_and_tube();
                     let error = |&row: &usize| weights[row] * (dual.residuals[row] - offset).abs();
                     trial.error += held_out.iter().map(error).sum::<f64>() / total_weight;
                     trial.converged &= report.converged;

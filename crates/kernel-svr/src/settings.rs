@@ -39,12 +39,9 @@ impl Settings {
             require(name, value, value > 0.0 && value.is_finite(), "positive and finite")?;
         }
         require("coef0", self.coef0, self.coef0.is_finite(), "finite")?;
-        let (degree, bytes) = (self.degree, self.cache_bytes);
-        let degrees = 1..=KernelFunction::MAX_DEGREE;
-        require("degree", degree, degrees.contains(&degree), "from 1 to 30")?;
-        let cap = self.max_iterations.unwrap_or(1);
-        require("max_iterations", cap, (1..=1_000_000_000).contains(&cap), "from 1 to 1e9")?;
-        require("cache_bytes", bytes, bytes >= 1 << 16, "at least 65536")
+        Error::check_range("degree", self.degree, 1..=KernelFunction::MAX_DEGREE)?;
+        Error::check_range("max_iterations", self.max_iterations.unwrap_or(1), 1..=1_000_000_000)?;
+        Error::check_range("cache_bytes", self.cache_bytes, 1 << 16..=usize::MAX)
     }
 
     /// The kernel for the rows `x`, which have these `weights`.

@@ -2,6 +2,7 @@
 
 use simd_math::{Lanes, Real, Simd, dispatch};
 
+use crate::dual::Dual;
 use crate::kernel_cache::Block;
 use crate::variable::Variable;
 
@@ -9,62 +10,85 @@ use crate::variable::Variable;
 const MIN_CURVATURE: f64 = 1e-12;
 const LANE_NUMBERS: usize = 16;
 
-/// The state of a working set. The vectors are padded with variables that cannot move.
+/// The state of a working set. Its vectors are padded with rows that cannot move.
 pub(crate) struct Smo<'a, T> {
     block: &'a Block<T>,
-    variables: &'a mut [Variable],
-    epsilon: f64,
     residuals: Vec<T>,
+    diagonal: Vec<T>,
+    sides: Vec<Side<T>>,
+    /// The side whose turn it is.
+    turn: usize,
+}
+
+struct Side<T> {
+    variables: Vec<Variable>,
+    epsilon: f64,
     /// The two [`Variable::margins`].
     least: Vec<T>,
     largest: Vec<T>,
-    diagonal: Vec<T>,
+}
+
+impl<T: Real> Side<T> {
+    #[inline(always)]
+    fn set(&mut self, at: usize, value: f64) {
+        self.variables[at].value = value;
+        let (least, largest) = self.variables[at].margins(self.epsilon);
+        (self.least[at], self.largest[at]) = (T::of(least), T::of(largest));
+    }
 }
 
 impl<'a, T: Real> Smo<'a, T> {
-    pub(crate) fn new(
-        block: &'a Block<T>,
-        variables: &'a mut [Variable],
-        residuals: impl Iterator<Item = f64>,
-        epsilon: f64,
-    ) -> Self {
+    /// The `rows` of `dual`, whose kernel matrix is `block`.
+    pub(crate) fn new(block: &'a Block<T>, dual: &Dual, rows: &[usize]) -> Self {
         let padded = |value: f64| vec![T::of(value); block.stride()];
-        let mut smo = Self {
-            block,
-            variables,
-            epsilon,
-            residuals: padded(0.0),
-            least: padded(f64::NEG_INFINITY),
-            largest: padded(f64::INFINITY),
-            diagonal: padded(0.0),
+        let side = |all: &Vec<Variable>| {
+            let variables = rows.iter().map(|&row| all[row]).collect();
+            let (least, largest) = (padded(f64::NEG_INFINITY), padded(f64::INFINITY));
+            let mut side = Side { variables, epsilon: dual.epsilon, least, largest };
+            rows.iter().enumerate().for_each(|(at, &row)| side.set(at, all[row].value));
+            side
         };
-        for (at, residual) in residuals.enumerate() {
-            smo.residuals[at] = T::of(residual);
-            smo.diagonal[at] = block.row(at)[at] + T::of(smo.variables[at].ridge);
-            smo.set(at, smo.variables[at].value);
+        let (mut residuals, mut diagonal) = (padded(0.0), padded(0.0));
+        for (at, &row) in rows.iter().enumerate() {
+            residuals[at] = T::of(dual.residuals[row]);
+            diagonal[at] = block.row(at)[at] + T::of(dual.sides[0][row].ridge);
         }
-        smo
+        Self { block, residuals, diagonal, sides: dual.sides.iter().map(side).collect(), turn: 0 }
     }
 
     /// Steps until the violation is at most `tolerance`, and returns the number of steps.
-    pub(crate) fn run(mut self, tolerance: f64, max_steps: usize) -> usize {
+    pub(crate) fn run(&mut self, tolerance: f64, max_steps: usize) -> usize {
         dispatch!(|simd| self.run_on(simd, tolerance, max_steps))
+    }
+
+    /// Copies the variables to `dual`, and returns the rows whose coefficients fell, with how far.
+    pub(crate) fn write_back(self, dual: &mut Dual, rows: &[usize]) -> Vec<(usize, f64)> {
+        let mut falls: Vec<_> = rows.iter().map(|&row| (row, 0.0)).collect();
+        for (side, all) in self.sides.into_iter().zip(&mut dual.sides) {
+            for ((row, fall), new) in falls.iter_mut().zip(side.variables) {
+                *fall += std::mem::replace(&mut all[*row], new).value - new.value;
+            }
+        }
+        falls.retain(|&(_, fall)| fall != 0.0);
+        falls
     }
 
     #[inline(always)]
     fn run_on<S: Simd>(&mut self, simd: S, tolerance: f64, max_steps: usize) -> usize {
         let (mut rising, mut falling, mut step) = (0, 0, 0.0);
-        for steps in 0..max_steps {
+        let (mut steps, mut sides_at_rest) = (0, 0);
+        while steps < max_steps && sides_at_rest < self.sides.len() {
             let (top, bottom);
             (rising, top, bottom) = self.update_and_scan(simd, rising, falling, T::of(step));
-            let violation = (top - bottom).into();
-            if violation.is_nan() || violation <= tolerance {
-                return steps;
+            if (top - bottom).into() > tolerance {
+                falling = self.best_partner(simd, rising, top);
+                (step, steps, sides_at_rest) = (self.step(rising, falling, top), steps + 1, 0);
+            } else {
+                (step, sides_at_rest) = (0.0, sides_at_rest + 1);
             }
-            falling = self.best_partner(simd, rising, top);
-            step = self.step(rising, falling, top);
+            self.turn = (self.turn + 1) % self.sides.len();
         }
-        max_steps
+        steps
     }
 
     /// Applies a step to the residuals. Returns the variable that asks for the highest intercept,
@@ -82,7 +106,8 @@ impl<'a, T: Real> Smo<'a, T> {
         let (mut top, mut bottom) = (ArgMax::new(simd), step.constant(f64::INFINITY));
         let rows = self.block.row(rising).chunks_exact(count);
         let rows = rows.zip(self.block.row(falling).chunks_exact(count));
-        let margins = self.least.chunks_exact(count).zip(self.largest.chunks_exact(count));
+        let side = &self.sides[self.turn];
+        let margins = side.least.chunks_exact(count).zip(side.largest.chunks_exact(count));
         for ((slot, (risen, fallen)), (least, largest)) in
             self.residuals.chunks_exact_mut(count).zip(rows).zip(margins)
         {
@@ -101,11 +126,11 @@ impl<'a, T: Real> Smo<'a, T> {
     fn best_partner<S: Simd>(&self, simd: S, rising: usize, top: T) -> usize {
         let count = Lanes::<S, T>::COUNT;
         let (top, own) = (Lanes::splat(simd, top), Lanes::splat(simd, self.diagonal[rising]));
-        let mut best = ArgMax::new(simd);
+        let (side, mut best) = (&self.sides[self.turn], ArgMax::new(simd));
         let kernel = self.block.row(rising).chunks_exact(count);
         let kernel = kernel.zip(self.diagonal.chunks_exact(count));
         for ((residual, largest), (across, diagonal)) in
-            self.residuals.chunks_exact(count).zip(self.largest.chunks_exact(count)).zip(kernel)
+            self.residuals.chunks_exact(count).zip(side.largest.chunks_exact(count)).zip(kernel)
         {
             let slope = top - (Lanes::load(simd, residual) + Lanes::load(simd, largest));
             let both = own + Lanes::load(simd, diagonal);
@@ -118,24 +143,18 @@ impl<'a, T: Real> Smo<'a, T> {
     /// Moves the two variables as far as is best and their boxes allow, and returns how far.
     #[inline(always)]
     fn step(&mut self, rising: usize, falling: usize, top: T) -> f64 {
-        let (up, down) = (self.variables[rising], self.variables[falling]);
-        let slope: f64 = (top - (self.residuals[falling] + self.largest[falling])).into();
+        let side = &mut self.sides[self.turn];
+        let (up, down) = (side.variables[rising], side.variables[falling]);
+        let slope: f64 = (top - (self.residuals[falling] + side.largest[falling])).into();
         let both: f64 = (self.diagonal[rising] + self.diagonal[falling]).into();
         let curvature = both - 2.0 * self.block.row(rising)[falling].into();
-        let (ceiling, floor) = (up.ceiling(self.epsilon), down.floor(self.epsilon));
+        let (ceiling, floor) = (up.ceiling(side.epsilon), down.floor(side.epsilon));
         let (headroom, legroom) = (ceiling - up.value, down.value - floor);
         let step = (slope / curvature.max(MIN_CURVATURE)).min(headroom).min(legroom).max(0.0);
         // A bound must be hit exactly, not to rounding.
-        self.set(rising, if step == headroom { ceiling } else { up.value + step });
-        self.set(falling, if step == legroom { floor } else { down.value - step });
+        side.set(rising, if step == headroom { ceiling } else { up.value + step });
+        side.set(falling, if step == legroom { floor } else { down.value - step });
         step
-    }
-
-    #[inline(always)]
-    fn set(&mut self, at: usize, value: f64) {
-        self.variables[at].value = value;
-        let (least, largest) = self.variables[at].margins(self.epsilon);
-        (self.least[at], self.largest[at]) = (T::of(least), T::of(largest));
     }
 }
 

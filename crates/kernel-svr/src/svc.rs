@@ -2,10 +2,11 @@ use forecast_core::{Error, FitOptions, Matrix, MatrixView, Result};
 use serde::{Deserialize, Serialize};
 
 use crate::SolverReport;
+use crate::dual::Dual;
 use crate::expansion::{Expansion, Terms};
 use crate::loss::Loss;
 use crate::settings::{Settings, builders};
-use crate::solver::{Dual, solver};
+use crate::solver::solver;
 
 const MAX_CLASSES: usize = 1000;
 
@@ -69,22 +70,25 @@ impl Svc {
             signs[..members[first].len()].fill(1.0);
             let weights: Vec<f64> = rows.iter().map(|&row| weights[row]).collect();
             let mut dual = Dual::new(&signs);
-            for ((variable, sign), weight) in dual.variables.iter_mut().zip(&signs).zip(&weights) {
+            for ((variable, sign), weight) in dual.sides[0].iter_mut().zip(&signs).zip(&weights) {
                 let bound = sign * settings.c * weight;
-                (variable.lower, variable.upper) = (bound.min(0.0), bound.max(0.0));
+                variable.confine(bound.min(0.0), bound.max(0.0));
             }
             let norm = Loss::Epsilon(0.0).coefficient_norm(settings.c, &signs, &weights);
             let part = x.select_rows(&rows)?;
             let mut solver = solver(settings, &kernel, part.view(), &signs, norm, &silent)?;
-            let mut own = SolverReport::default();
-            solver.solve(&mut dual, &mut own)?;
+            let own = solver.solve(&mut dual)?;
             report.iterations += own.iterations;
             report.violation = report.violation.max(own.violation);
             report.converged &= own.converged;
             single_precision &= solver.is_single_precision();
             let (support, coefficients) = dual.support();
             let vectors = support.into_iter().map(|at| rows[at]).collect();
-            pairs.push(Boundary { vectors, coefficients, intercept: dual.intercept() });
+            pairs.push(Boundary {
+                vectors,
+                coefficients,
+                intercept: dual.level + dual.offset_and_tube().0,
+            });
         }
 
         // So far the pairs name training rows; now they come to name the shared vectors.

@@ -8,10 +8,11 @@ use forecast_core::{
 use serde::{Deserialize, Serialize};
 
 use crate::SolverReport;
+use crate::dual::Dual;
 use crate::expansion::{Expansion, Terms};
 use crate::loss::Loss;
 use crate::settings::{Settings, builders};
-use crate::solver::{Dual, solver};
+use crate::solver::solver;
 
 /// Support-vector regression.
 ///
@@ -88,13 +89,14 @@ impl Svr {
         let norm = self.loss.coefficient_norm(settings.c, y, &weights);
         let mut solver = solver(settings, &kernel, x, y, norm, options.progress())?;
         let mut dual = Dual::new(y);
-        let report = self.loss.minimise(&mut *solver, &mut dual, settings.c, &weights)?;
+        self.loss.pose(&mut dual, settings.c, &weights);
+        let report = solver.solve(&mut dual)?;
         let single_precision = solver.is_single_precision();
         drop(solver);
         let (rows, coefficients) = dual.support();
         let expansion = Expansion::new(kernel, x, rows, single_precision)?;
-        let (intercept, epsilon) = (dual.intercept(), dual.epsilon);
-        Ok(FittedSvr { expansion, coefficients, intercept, epsilon, report })
+        let (offset, epsilon) = dual.offset_and_tube();
+        Ok(FittedSvr { expansion, coefficients, intercept: dual.level + offset, epsilon, report })
     }
 
     /// Checks all that a fit is given, and returns the rows' weights.

@@ -9,6 +9,14 @@ pub(crate) struct Variable {
 }
 
 impl Variable {
+    /// Sets the box. A value at a bound follows that bound, so that rounding cannot free it.
+    pub(crate) fn confine(&mut self, lower: f64, upper: f64) {
+        if self.value != 0.0 && !self.is_free() {
+            self.value = if self.value > 0.0 { upper } else { lower };
+        }
+        (self.lower, self.upper) = (lower, upper);
+    }
+
     /// What to add to the row's residual for the least and the largest intercept that would make
     /// this value optimal. A value that cannot rise has no least, and one that cannot fall no
     /// largest.

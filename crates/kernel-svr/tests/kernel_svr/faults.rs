@@ -20,7 +20,8 @@ fn every_variant_conforms() {
 fn a_huge_c_on_unscaled_data_stops_at_the_cap_and_says_so() {
     let (x, y) = table(150, 1);
     let x = changed(&x, |value| 1e4 * value);
-    for (svr, cap) in [(Svr::linear(), 1_000_000), (Svr::linear().nu(0.5).max_iterations(999), 999)] {
+    for (svr, cap) in [(Svr::linear(), 1_000_000), (Svr::linear().nu(0.5).max_iterations(999), 999)]
+    {
         let model = svr.c(1e9).fit(x.view(), &y, &FitOptions::new()).unwrap();
         assert!(!model.converged() && model.report().violation > 1e-3);
         assert_eq!(model.report().iterations, cap);
@@ -86,7 +87,9 @@ fn the_classifier_copes_with_one_class_and_refuses_a_damaged_file() {
     let text = serde_json::to_string(&Svc::new().fit(x.view(), &[5, 1, 2, 5], &options).unwrap());
     let text = text.unwrap();
     assert!(serde_json::from_str::<FittedSvc>(&text).is_ok());
-    for (sound, damaged) in [("\"classes\":[", "\"classes\":[0,"), ("\"vectors\":[", "\"vectors\":[9")] {
+    for (sound, damaged) in
+        [("\"classes\":[", "\"classes\":[0,"), ("\"vectors\":[", "\"vectors\":[9")]
+    {
         assert!(serde_json::from_str::<FittedSvc>(&text.replace(sound, damaged)).is_err());
     }
 }

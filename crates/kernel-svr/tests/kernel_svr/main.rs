@@ -1,5 +1,7 @@
 //! The machines against scikit-learn, the optimality conditions, and bad input.
 
+#![cfg(test)]
+
 mod faults;
 mod optimality;
 mod reference;

@@ -5,13 +5,19 @@ use kernel_svr::{FittedSvr, Svr};
 /// The coefficient and the residual of each row, from a plain sum over the support vectors.
 fn coefficients_and_residuals(model: &FittedSvr, x: &Matrix, y: &[f64]) -> Vec<(f64, f64)> {
     let fitted = x.iter_rows().map(|row| {
-        let squared = |vector: &[f64]| vector.iter().zip(row).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
+        let squared =
+            |vector: &[f64]| vector.iter().zip(row).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
         let terms = model.support_vectors().iter_rows().zip(model.coefficients());
-        let sum: f64 = terms.map(|(vector, beta)| beta * (-model.gamma() * squared(vector)).exp()).sum();
+        let sum: f64 =
+            terms.map(|(vector, beta)| beta * (-model.gamma() * squared(vector)).exp()).sum();
         sum + model.intercept()
     });
     let mut all: Vec<_> = fitted.zip(y).map(|(fitted, y)| (0.0, y - fitted)).collect();
-    model.support_rows().iter().zip(model.coefficients()).for_each(|(&row, &beta)| all[row].0 = beta);
+    model
+        .support_rows()
+        .iter()
+        .zip(model.coefficients())
+        .for_each(|(&row, &beta)| all[row].0 = beta);
     for (predicted, (row, y)) in model.predict(x.view()).unwrap().iter().zip(all.iter().zip(y)) {
         assert!((y - row.1 - predicted).abs() < 1e-3);
     }
@@ -28,7 +34,8 @@ fn random_problems_meet_the_optimality_conditions_with_any_cache() {
         let twin = x.row(0).to_vec();
         x.row_mut(1).copy_from_slice(&twin);
         let weights: Vec<f64> = (0..rows).map(|row| [1.0, 0.3, 2.0, 0.0][row % 4]).collect();
-        let (c, gamma, tolerance) = (draw[0].exp(), 0.3 * draw[1].exp(), [1e-3, 1e-7][seed as usize / 12]);
+        let (c, gamma, tolerance) =
+            (draw[0].exp(), 0.3 * draw[1].exp(), [1e-3, 1e-7][seed as usize / 12]);
         let svr = Svr::rbf().c(c).gamma(gamma).tolerance(tolerance);
         let svr = svr.cache_bytes([1 << 30, 1 << 16, 90_000][seed as usize % 3]);
         let svr = match seed % 8 {
@@ -41,7 +48,9 @@ fn random_problems_meet_the_optimality_conditions_with_any_cache() {
         assert!(model.coefficients().iter().sum::<f64>().abs() < 1e-9);
 
         let (tube, slack) = (model.epsilon(), 1.5 * tolerance);
-        for ((beta, residual), weight) in coefficients_and_residuals(&model, &x, &y).into_iter().zip(&weights) {
+        for ((beta, residual), weight) in
+            coefficients_and_residuals(&model, &x, &y).into_iter().zip(&weights)
+        {
             let (bound, beyond) = (c * weight, residual * beta.signum() - tube);
             let holds = match beta.abs() {
                 size if bound == 0.0 => size == 0.0,
@@ -54,7 +63,7 @@ fn random_problems_meet_the_optimality_conditions_with_any_cache() {
         }
         if (4..6).contains(&(seed % 8)) && tube > tolerance {
             let used: f64 = model.coefficients().iter().map(|beta| beta.abs()).sum();
-            assert!((used / (c * weights.iter().sum::<f64>()) - 0.5).abs() < 0.03, "seed {seed}");
+            assert!((used / (c * weights.iter().sum::<f64>()) - 0.5).abs() < 1e-9, "seed {seed}");
         }
     }
 }

@@ -47,7 +47,8 @@ fn every_regression_agrees_with_its_reference() {
     let options = FitOptions::new().weights(&all.weights);
     for (kernel, gamma, coef0) in KERNELS {
         for (tolerance, agreement) in TOLERANCES {
-            let svr = || Svr::new().kernel(kernel).gamma(gamma).coef0(coef0).c(2.0).tolerance(tolerance);
+            let svr =
+                || Svr::new().kernel(kernel).gamma(gamma).coef0(coef0).c(2.0).tolerance(tolerance);
             let variants = [
                 ("epsilon", svr().epsilon(0.1)),
                 ("nu", svr().nu(0.4)),
@@ -73,14 +74,19 @@ fn the_classifier_agrees_with_its_reference_and_saves() {
     for (kernel, gamma, coef0) in KERNELS {
         for (tolerance, agreement) in TOLERANCES {
             println!("{kernel}, {tolerance}");
-            let svc = Svc::new().kernel(kernel).gamma(gamma).coef0(coef0).c(2.0).tolerance(tolerance);
+            let svc =
+                Svc::new().kernel(kernel).gamma(gamma).coef0(coef0).c(2.0).tolerance(tolerance);
             let bytes = model_file::to_bytes(&svc.fit(x.view(), &all.labels, &options).unwrap());
             let model: FittedSvc = model_file::from_bytes(&bytes.unwrap()).unwrap();
             let expected = &all.results[&kernel.to_string()]["classifier"];
             let values = model.decision_values(queries.view()).unwrap();
             assert!(model.converged());
             assert_abs_diff_eq!(values.values(), &expected.values[..], epsilon = agreement);
-            assert_abs_diff_eq!(&model.intercepts()[..], &expected.intercepts[..], epsilon = agreement);
+            assert_abs_diff_eq!(
+                &model.intercepts()[..],
+                &expected.intercepts[..],
+                epsilon = agreement
+            );
             assert_eq!(model.predict(queries.view()).unwrap(), expected.labels);
         }
     }

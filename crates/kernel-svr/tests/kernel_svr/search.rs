@@ -23,7 +23,8 @@ fn warm_scores_are_those_of_separate_fits() {
         for trial in grid.trials() {
             let errors = [(0..120, 120..240), (120..240, 0..120)].map(|(seen, unseen)| {
                 let model = trial.svr().fit(x.view().slice_rows(seen.clone()), &y[seen], &options);
-                let predicted = model.unwrap().predict(x.view().slice_rows(unseen.clone())).unwrap();
+                let predicted =
+                    model.unwrap().predict(x.view().slice_rows(unseen.clone())).unwrap();
                 predicted.iter().zip(&y[unseen]).map(|(a, b)| (a - b).abs()).sum::<f64>()
             });
             assert_abs_diff_eq!(trial.error, (errors[0] + errors[1]) / 240.0, epsilon = 1e-5);
@@ -38,7 +39,9 @@ fn bad_grids_are_refused() {
     let run = |search: SvrSearch| search.run(x.view(), &y, &FitOptions::new()).unwrap_err();
     let search = || SvrSearch::new(Svr::rbf());
     assert!(matches!(run(search().folds(11)), Error::TooShort { needed: 11, .. }));
-    for bad in [search().folds(1), search().c([1.0, f64::NAN]), search().gamma(std::iter::repeat(1.0))] {
+    for bad in
+        [search().folds(1), search().c([1.0, f64::NAN]), search().gamma(std::iter::repeat(1.0))]
+    {
         assert!(matches!(run(bad), Error::Parameter { .. }));
     }
 }
