@@ -37,7 +37,8 @@ impl Explanation {
         if let Some(scaler) = &memory.scaler {
             x = scaler.unscale(x.view())?;
         }
-        let with_target = |(features, row): (&[f64], usize)| [features, &[memory.targets[row]]].concat();
+        let with_target =
+            |(features, row): (&[f64], usize)| [features, &[memory.targets[row]]].concat();
         let table = Matrix::from_rows(x.iter_rows().zip(rows).map(with_target))?;
         let renumber = |near: &Neighbour| Neighbour { row: memory.given_row(near.row), ..*near };
         let neighbours = neighbours.iter().map(renumber).collect();
@@ -45,7 +46,11 @@ impl Explanation {
     }
 
     /// Adds the `model` that was fitted on the neighbours, and its slopes at the query.
-    pub(crate) fn with_model(self, found: Found<'_>, model: Box<dyn FittedRegressor>) -> Result<Self> {
+    pub(crate) fn with_model(
+        self,
+        found: Found<'_>,
+        model: Box<dyn FittedRegressor>,
+    ) -> Result<Self> {
         let (deviations, _) = correlations(self.table.view());
         let scaler = found.memory.scaler.as_ref();
         let slope = |(column, deviation): (usize, &f64)| {
@@ -57,7 +62,8 @@ impl Explanation {
             ends.row_mut(0)[column] += 0.5 * deviation / unit;
             ends.row_mut(1)[column] -= 0.5 * deviation / unit;
             let values = model.predict(ends.view())?;
-            Ok(values.iter().zip([1.0, -1.0]).map(|(value, sign)| sign * value).sum::<f64>() / deviation)
+            Ok(values.iter().zip([1.0, -1.0]).map(|(value, sign)| sign * value).sum::<f64>()
+                / deviation)
         };
         let features = deviations[..found.query.len()].iter().enumerate();
         let slopes = features.map(slope).collect::<Result<_>>()?;
@@ -88,7 +94,9 @@ impl Explanation {
     pub fn quartiles(&self) -> Matrix {
         let sample = |column| Sample::new(self.table.column(column).map(|value| (value, 1.0)));
         let samples: Vec<Sample> = (0..self.table.columns()).map(sample).collect();
-        Matrix::from_fn(3, samples.len(), |row, column| samples[column].quantile(0.25 * (row + 1) as f64))
+        Matrix::from_fn(3, samples.len(), |row, column| {
+            samples[column].quantile(0.25 * (row + 1) as f64)
+        })
     }
 
     /// The correlations among the neighbours, unweighted. A constant column has none with others.

@@ -143,7 +143,9 @@ impl NeighbourIndex {
             None => (0..rows.rows()).map(unmeasured).collect(),
         };
         dispatch!(|simd| self.measure(simd, rows, query, &mut found));
-        let order = |a: &Neighbour, b: &Neighbour| a.distance.total_cmp(&b.distance).then(a.row.cmp(&b.row));
+        let order = |a: &Neighbour, b: &Neighbour| {
+            a.distance.total_cmp(&b.distance).then(a.row.cmp(&b.row))
+        };
         found.select_nth_unstable_by(k - 1, order);
         let mut nearest = found[..k].to_vec();
         nearest.sort_unstable_by(order);
@@ -157,7 +159,13 @@ impl NeighbourIndex {
     }
 
     #[inline(always)]
-    fn measure<S: Simd>(&self, simd: S, rows: MatrixView<'_>, query: &[f64], out: &mut [Neighbour]) {
+    fn measure<S: Simd>(
+        &self,
+        simd: S,
+        rows: MatrixView<'_>,
+        query: &[f64],
+        out: &mut [Neighbour],
+    ) {
         for neighbour in out {
             let row = rows.row(neighbour.row);
             neighbour.distance = match self.distance {

@@ -1,6 +1,5 @@
 #![doc = include_str!("../README.md")]
 
-
 mod explanation;
 mod index;
 mod knn;

@@ -67,7 +67,12 @@ impl Local {
     ///
     /// Fails on a setting out of range, data that does not pass [`FitOptions::check`], fewer rows
     /// than K, or if the regressor fails on the neighbourhood of the first row.
-    pub fn fit(&self, x: MatrixView<'_>, y: &[f64], options: &FitOptions<'_>) -> Result<FittedLocal> {
+    pub fn fit(
+        &self,
+        x: MatrixView<'_>,
+        y: &[f64],
+        options: &FitOptions<'_>,
+    ) -> Result<FittedLocal> {
         self.validate()?;
         let (monitor, options) = (options.progress(), options.clone());
         let mut memory = Memory::new(&self.neighbourhood, x, y, &options)?;

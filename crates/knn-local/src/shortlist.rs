@@ -9,7 +9,7 @@ use simd_math::pairs::{Panels, Points, TILE};
 const STRIP: usize = 512;
 /// How many rows the centre is taken from.
 const CENTRE_SAMPLE: usize = 63;
-/// A query is this far from the centre at most, in units of the rows' reach, or `f32` overflows.
+/// Beyond this distance of a query from the centre, its scores could overflow.
 const MAX_REACH: f64 = 1e12;
 
 /// Rows, centred and scaled into the unit cube.

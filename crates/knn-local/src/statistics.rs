@@ -39,7 +39,8 @@ pub(crate) fn correlations(x: MatrixView<'_>) -> (Vec<f64>, Matrix) {
     let shifted = |row: usize, column: usize| x.row(row)[column] - first[column];
     let mean = |column| (0..rows).map(|row| shifted(row, column)).sum::<f64>() / rows as f64;
     let means: Vec<f64> = (0..columns).map(mean).collect();
-    let centred = Matrix::from_fn(rows, columns, |row, column| shifted(row, column) - means[column]);
+    let centred =
+        Matrix::from_fn(rows, columns, |row, column| shifted(row, column) - means[column]);
     let mut sums = Matrix::zeros(columns, columns);
     let out = ViewMut::new(sums.values_mut(), columns, columns);
     dense::gram_lower(out, Write::Replace, 1.0, View::new(centred.values(), rows, columns).t());

@@ -29,7 +29,11 @@ impl Examples {
         Self::of(memory, memory.weights.iter().copied().enumerate())
     }
 
-    fn select(x: MatrixView<'_>, y: &[f64], rows: impl Iterator<Item = (usize, f64)>) -> Result<Self> {
+    fn select(
+        x: MatrixView<'_>,
+        y: &[f64],
+        rows: impl Iterator<Item = (usize, f64)>,
+    ) -> Result<Self> {
         let (rows, weights): (Vec<_>, Vec<_>) = rows.filter(|row| row.1 > 0.0).unzip();
         Ok(Self { x: x.select_rows(&rows)?, y: rows.iter().map(|&row| y[row]).collect(), weights })
     }
@@ -105,11 +109,15 @@ pub(crate) fn choose_neighbours(
         let held_out: Vec<usize> = block.filter(|row| row % stride == 0).collect();
         let predicted = training.map(all.x.view().select_rows(&held_out)?.view(), |found| {
             monitor.check()?;
-            let nearest = |&(k, _): &(usize, f64)| Found { neighbours: &found.neighbours[..k], ..found };
+            let nearest =
+                |&(k, _): &(usize, f64)| Found { neighbours: &found.neighbours[..k], ..found };
             scores.iter().map(nearest).map(&estimate).collect::<Result<Vec<f64>>>()
         })?;
         for (row, values) in held_out.into_iter().zip(predicted) {
-            scores.iter_mut().zip(values).for_each(|(score, value)| score.1 += all.error(row, value));
+            scores
+                .iter_mut()
+                .zip(values)
+                .for_each(|(score, value)| score.1 += all.error(row, value));
         }
     }
     let total: f64 = all.weights.iter().step_by(stride).sum();

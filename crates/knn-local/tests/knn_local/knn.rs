@@ -5,7 +5,8 @@ use knn_local::{Distance, Knn, NeighbourAverage, NeighbourWeighting};
 
 fn predict(knn: Knn, query: f64) -> Result<f64, Error> {
     let x = Matrix::from_rows([[1.0], [2.0], [4.0], [-4.0]])?;
-    let model = knn.standardise(false).fit(x.view(), &[10.0, 20.0, 90.0, 0.0], &FitOptions::new())?;
+    let model =
+        knn.standardise(false).fit(x.view(), &[10.0, 20.0, 90.0, 0.0], &FitOptions::new())?;
     Ok(model.predict(MatrixView::from_row(&[query]))?[0])
 }
 
@@ -36,7 +37,10 @@ fn averages_and_weights_match_closed_forms() {
 fn one_and_all_neighbours_work_and_more_are_an_error() {
     let with = |k| predict(Knn::new().neighbours(k), 3.0);
     assert_eq!((with(1).unwrap(), with(4).unwrap()), (20.0, 30.0));
-    assert_eq!(predict(Knn::new().neighbours(1).weighting("tricube".parse().unwrap()), 3.0).unwrap(), 20.0);
+    assert_eq!(
+        predict(Knn::new().neighbours(1).weighting("tricube".parse().unwrap()), 3.0).unwrap(),
+        20.0
+    );
     assert!(matches!(with(5), Err(Error::TooShort { needed: 5, given: 4, .. })));
     assert!(with(0).is_err() && with(1_000_000_000).is_err());
     assert!(predict(Knn::new().neighbours_among(1..), 0.0).is_err());
@@ -73,7 +77,8 @@ fn the_scores_of_k_are_those_of_separate_fits() {
 fn rows_keep_their_numbers_through_zero_weights_and_additions() {
     let x = Matrix::from_fn(5, 1, |row, _| 10.0 * row as f64);
     let options = FitOptions::new().weights(&[0.0, 1.0, 0.0, 3.0, 0.0]);
-    let mut model = Knn::new().neighbours(2).fit(x.view(), &[0.0, 4.0, 0.0, 8.0, 0.0], &options).unwrap();
+    let mut model =
+        Knn::new().neighbours(2).fit(x.view(), &[0.0, 4.0, 0.0, 8.0, 0.0], &options).unwrap();
     let explain = |model: &knn_local::FittedKnn, query| {
         let why = model.explain(&[query]).unwrap();
         (why.prediction(), why.neighbours().iter().map(|near| near.row).collect::<Vec<_>>())

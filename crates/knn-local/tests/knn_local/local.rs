@@ -7,8 +7,10 @@ use linear_models::{FittedRidge, Ridge};
 #[test]
 fn conforms() {
     let choosing = Local::among([0.1, 1e4].map(Ridge::plain)).neighbours_among([20, 40]);
-    let each = Local::among([0.1, 1e4].map(Ridge::plain)).validation(LocalValidation::PerNeighbourhood);
-    let with_quantiles = Local::new(Knn::new()).neighbours(50).weighting(NeighbourWeighting::Tricube);
+    let each =
+        Local::among([0.1, 1e4].map(Ridge::plain)).validation(LocalValidation::PerNeighbourhood);
+    let with_quantiles =
+        Local::new(Knn::new()).neighbours(50).weighting(NeighbourWeighting::Tricube);
     for local in [choosing.validation_rows(20), each, with_quantiles] {
         RegressorSuite::new().run(&local).unwrap();
     }
@@ -20,7 +22,8 @@ fn a_prediction_is_that_of_a_fit_on_the_nearest_rows() {
     let local = Local::new(Ridge::plain(3.0)).neighbours(25).standardise(false);
     let predicted = local.fit(x.view(), &y, &options).unwrap().predict(queries.view()).unwrap();
     for (query, predicted) in queries.iter_rows().zip(predicted) {
-        let squared = |row: usize| x.row(row).iter().zip(query).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
+        let squared =
+            |row: usize| x.row(row).iter().zip(query).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
         let mut rows: Vec<usize> = (0..300).collect();
         rows.sort_by(|&a, &b| squared(a).total_cmp(&squared(b)));
         let near = x.view().select_rows(&rows[..25]).unwrap();
@@ -38,7 +41,8 @@ fn validation_chooses_once_or_for_each_neighbourhood() {
     let zigzag = |x: f64| 40.0 + if x % 2.0 == 0.0 { 1.0 } else { -1.0 };
     let y: Vec<f64> = x.column(0).map(|x| if x < 40.0 { x } else { zigzag(x) }).collect();
     let penalties = |validation| {
-        let local = Local::among([1e9, 1e-9].map(Ridge::plain)).neighbours(10).validation(validation);
+        let local =
+            Local::among([1e9, 1e-9].map(Ridge::plain)).neighbours(10).validation(validation);
         let model = local.fit(x.view(), &y, &FitOptions::new()).unwrap();
         [15.2, 60.2].map(|query| {
             let why = model.explain(&[query]).unwrap();
@@ -64,21 +68,32 @@ fn an_explanation_is_in_the_units_of_the_data() {
 
     let mut targets: Vec<f64> = why.neighbours().iter().map(|near| y[near.row]).collect();
     let second: Vec<f64> = why.neighbours().iter().map(|near| x.row(near.row)[1]).collect();
-    let centred = |v: &[f64]| v.iter().map(|x| x - v.iter().sum::<f64>() / 19.0).collect::<Vec<_>>();
+    let centred =
+        |v: &[f64]| v.iter().map(|x| x - v.iter().sum::<f64>() / 19.0).collect::<Vec<_>>();
     let dot = |a, b| centred(a).iter().zip(centred(b)).map(|(a, b)| a * b).sum::<f64>();
     let pearson = dot(&second, &targets) / (dot(&second, &second) * dot(&targets, &targets)).sqrt();
     assert_abs_diff_eq!(&why.correlations().row(3)[1..], &[pearson, 0.0, 1.0][..], epsilon = 1e-9);
     targets.sort_by(f64::total_cmp);
     let quartiles: Vec<f64> = why.quartiles().column(3).collect();
-    assert_abs_diff_eq!(&quartiles[..], &[targets[4], targets[9], targets[14]][..], epsilon = 1e-12);
+    assert_abs_diff_eq!(
+        &quartiles[..],
+        &[targets[4], targets[9], targets[14]][..],
+        epsilon = 1e-12
+    );
 }
 
 #[test]
 fn a_regressor_that_cannot_work_fails_the_fit() {
     let (x, y) = table(50, 1);
     let fit = |local: Local, options| local.fit(x.view(), &y, &options).unwrap_err();
-    assert!(matches!(fit(Local::new(Ridge::plain(-1.0)), FitOptions::new()), Error::Parameter { .. }));
+    assert!(matches!(
+        fit(Local::new(Ridge::plain(-1.0)), FitOptions::new()),
+        Error::Parameter { .. }
+    ));
     let quantiles = FitOptions::new().quantiles([0.5]);
     assert!(matches!(fit(Local::new(Ridge::new()), quantiles), Error::NoQuantiles { .. }));
-    assert!(matches!(fit(Local::among([] as [Ridge; 0]), FitOptions::new()), Error::Parameter { .. }));
+    assert!(matches!(
+        fit(Local::among([] as [Ridge; 0]), FitOptions::new()),
+        Error::Parameter { .. }
+    ));
 }

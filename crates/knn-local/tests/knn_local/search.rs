@@ -37,7 +37,8 @@ fn neighbours_are_those_of_a_naive_search_in_any_unit_and_at_any_offset() {
     let changes: [fn(f64) -> f64; 4] = [|x| x, |x| x + 1e9, |x| x * 1e-30, |x| x * 1e30];
     for (seed, change) in (0..).zip(changes) {
         for (rows, columns, k) in [(1100, 19, 44), (700, 1, 1), (37, 3, 37), (1, 2, 1)] {
-            let (x, queries) = (random(rows, columns, seed, change), random(53, columns, 9, change));
+            let (x, queries) =
+                (random(rows, columns, seed, change), random(53, columns, 9, change));
             PLAIN.into_iter().for_each(|distance| assert_naive(&x, &queries, distance, k));
         }
     }
@@ -77,7 +78,8 @@ fn mahalanobis_matches_the_inverse_covariance_and_ignores_redundant_columns() {
         pairs.iter().map(|pair| (pair[i] - left) * (pair[j] - right)).sum::<f64>() / 299.0
     };
     let (a, b, c) = (covariance(0, 0), covariance(0, 1), covariance(1, 1));
-    let from_zero = |[u, v]: &[f64; 2]| ((c * u * u - 2.0 * b * u * v + a * v * v) / (a * c - b * b)).sqrt();
+    let from_zero =
+        |[u, v]: &[f64; 2]| ((c * u * u - 2.0 * b * u * v + a * v * v) / (a * c - b * b)).sqrt();
     let mut naive: Vec<(usize, f64)> = pairs.iter().map(from_zero).enumerate().collect();
     naive.sort_by(|a, b| a.1.total_cmp(&b.1));
 
@@ -92,7 +94,8 @@ fn mahalanobis_matches_the_inverse_covariance_and_ignores_redundant_columns() {
 
 #[test]
 fn added_rows_are_found_and_bad_input_is_refused() {
-    let mut index = NeighbourIndex::new(random(9, 2, 6, |x| x).view(), Distance::Euclidean).unwrap();
+    let mut index =
+        NeighbourIndex::new(random(9, 2, 6, |x| x).view(), Distance::Euclidean).unwrap();
     let query = MatrixView::from_row(&[50.0, 50.0]);
     assert!(matches!(index.search(query, 10), Err(Error::TooShort { needed: 10, given: 9, .. })));
     assert!(matches!(index.search(query, 0), Err(Error::Parameter { .. })));
