@@ -139,18 +139,15 @@ impl fmt::Display for BacktestReport {
         if !f.alternate() {
             self.write_extent(f)?;
         }
-        let leads = || steps(&self.outcomes).map(|(outcome, step)| outcome.gap + step);
-        let (first, last) = (leads().min().unwrap_or(0), leads().max().unwrap_or(0));
-        let width = (last + 1 - first).div_ceil(LEAD_ROWS);
+        // The spare leads of a long local day join the last row.
+        let usual = self.outcomes.get(self.outcomes.len() / 2);
+        let (first, count) = usual.map_or((0, 1), |it| (it.gap, it.actual.len().max(1)));
+        let width = count.div_ceil(LEAD_ROWS);
+        let row = |at: &Outcome, step| (at.gap + step).saturating_sub(first).min(count - 1) / width;
         let mut table = ScoreTable::new("leads");
-        if last > first {
-            for (group, pairs) in self.group_by(|at, step| (at.gap + step - first) / width) {
-                let (from, to) = (first + group * width, last.min(first + (group + 1) * width - 1));
-                table.push(
-                    if from < to { format!("{from}-{to}") } else { from.to_string() },
-                    &pairs,
-                );
-            }
+        for (row, pairs) in if count > 1 { self.group_by(row) } else { Vec::new() } {
+            let (from, to) = (first + row * width, first + count.min((row + 1) * width) - 1);
+            table.push(if from < to { format!("{from}-{to}") } else { from.to_string() }, &pairs);
         }
         table.push("all", &self.pairs);
         table.fmt(f)

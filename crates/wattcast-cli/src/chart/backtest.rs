@@ -129,16 +129,22 @@ fn histogram(pairs: &Pairs) -> Panel {
     .with("", COLOURS[0], Mark::Boxes(bars.collect()))
 }
 
-/// Every model's error by lead and by hour, and the coverage of its band.
-pub(crate) fn comparison(comparison: &Comparison) -> Result<String> {
+/// The models' errors by lead and by hour, and the coverage of their bands.
+///
+/// A baseline, which is any after the first `asked`, is left out if it would dwarf the others.
+pub(crate) fn comparison(comparison: &Comparison, asked: usize) -> Result<String> {
+    let worst = comparison.iter().take(asked).map(|(_, it)| it.scores().mae).fold(0.0, f64::max);
+    let drawn = comparison
+        .iter()
+        .enumerate()
+        .filter(|(at, (_, it))| *at < asked || it.scores().mae < 3.0 * worst);
+    let drawn: Vec<_> = drawn.map(|(_, model)| model).collect();
     let mae = |pairs: &Pairs| pairs.scores().map_or(f64::NAN, |scores| scores.mae);
     let covered = |pairs: &Pairs| pairs.coverage().map_or(f64::NAN, |share| 100.0 * share);
-    let leads: Vec<_> = comparison
-        .iter()
-        .map(|(name, it)| (name, keyed(it.by_lead(), |lead| lead as f64)))
-        .collect();
+    let leads: Vec<_> =
+        drawn.iter().map(|&(name, it)| (name, keyed(it.by_lead(), |lead| lead as f64))).collect();
     let hours: Vec<_> =
-        comparison.iter().map(|(name, it)| (name, keyed(it.by_hour(), f64::from))).collect();
+        drawn.iter().map(|&(name, it)| (name, keyed(it.by_hour(), f64::from))).collect();
     let groupings =
         [(&leads, "steps after the origin", "lead"), (&hours, "hour of the local day", "hour")];
     let groupings =
@@ -168,8 +174,11 @@ pub(crate) fn comparison(comparison: &Comparison) -> Result<String> {
     svg(WIDTH, &rows)
 }
 
+/// The groups by position, without those too small to tell much, such as a day's 25th hour.
 fn keyed<K>(groups: Vec<(K, Pairs)>, position: impl Fn(K) -> f64) -> Vec<(f64, Pairs)> {
-    groups.into_iter().map(|(key, pairs)| (position(key), pairs)).collect()
+    let largest = groups.iter().map(|(_, pairs)| pairs.actual().len()).fold(0, usize::max);
+    let telling = groups.into_iter().filter(|(_, pairs)| 10 * pairs.actual().len() >= largest);
+    telling.map(|(key, pairs)| (position(key), pairs)).collect()
 }
 
 /// A line of `score` for each model, and a level one at `reference`.

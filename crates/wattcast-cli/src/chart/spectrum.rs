@@ -24,11 +24,11 @@ pub(crate) fn page(
         let first = series.len() - values.len();
         let axes = (
             Axis::times(series.grid(), first..series.len()),
-            Axis::numbers(values.iter().copied(), 3),
+            Axis::numbers(values.iter().copied(), 5),
         );
         let panel =
             Panel::new(name, axes.0, axes.1).with("", COLOURS[0], Mark::Line(curve(first, values)));
-        rows.push((140, vec![panel]));
+        rows.push((160, vec![panel]));
     }
     svg(WIDTH, &rows)
 }
