@@ -57,8 +57,10 @@ impl Forecaster for Tabular {
         let lags = self.lags.map_or(usual, |span| span.to_steps(data.step()));
         let is_direct = self.is_linear && task.horizon() <= MAX_DIRECT_LEADS;
         let strategy = if is_direct { Strategy::Direct } else { Strategy::Pooled };
+        // The last value tells most beside what it was a day and a week earlier.
+        let a_cycle_ago = [day + 1, week + 1].into_iter().filter(|&lag| lag <= reach);
         let mut model = Lagged::new(Arc::clone(&self.regressor))
-            .lags(1..=lags)
+            .lags((1..=lags).chain(a_cycle_ago))
             .calendar()
             .strategy(self.strategy.unwrap_or(strategy))
             .max_rows(self.max_rows);
