@@ -10,6 +10,7 @@ mod ssa_narx;
 mod wind_power;
 mod wind_speed;
 mod wind_vote;
+mod wrapper;
 
 pub use auto::*;
 pub use catalogue::ModelSpec;

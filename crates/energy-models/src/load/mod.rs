@@ -1,3 +1,153 @@
+mod correction;
+mod days;
+mod drivers;
 mod entry;
+mod history;
+mod profile;
+mod robust;
+mod scale;
+mod staged;
+mod stages;
 
-pub(crate) use entry::ENTRIES as LOAD_ENTRIES;
+use std::collections::BTreeSet;
+
+use forecast_core::{Dataset, Error, FittedForecaster, Forecaster, ModelInfo, Result, Span, Task};
+use jiff::civil::Date;
+use serde::{Deserialize, Serialize};
+use ts_backtest::Conformal;
+use ts_compose::{Cleaned, Fallback, Naive, SeasonalNaive};
+use ts_preprocess::{Cleaning, Holidays};
+
+use crate::wrapper::wrapper;
+pub(crate) use entry::{ENTRIES as LOAD_ENTRIES, HOLIDAY_SETTINGS, with_holidays};
+pub(crate) use scale::{rank, sorted_present};
+
+/// The recommended model for electricity load, at any step, horizon and time of day.
+///
+/// It works in three stages, on the logarithm of the load where that stays well above zero:
+///
+/// 1. For each time of day, a ridge learns the load from the weekday, the season, holidays and the
+///    days around them, and heating and cooling curves of the known columns.
+/// 2. For each time of day of the origin and each band of leads, a ridge forecasts the residual of
+///    that profile from its last six weeks and the observed columns.
+/// 3. With ten weeks of data or more, boosted trees correct what is left.
+///
+/// Sentinels, spikes, outages and a meter that is stuck for three days are left out. A load that
+/// has never been negative is not forecast to be. Quantiles are calibrated on held-out blocks of
+/// the training data, and widen with the season, the weather and recent unrest. With under eight
+/// days of data it repeats the last day, with a note. It learns from the last
+/// four years.
+///
+/// | setting | default | range |
+/// |---|---|---|
+/// | [`holiday_column`](Self::holiday_column) | a known column with `holiday` in its name | |
+/// | [`holiday_dates`](Self::holiday_dates) | none | |
+/// | [`trees`](Self::trees) | 60 | 0 to 10,000 |
+///
+/// ```
+/// # use forecast_core::{FittedForecaster, Step, Task, jiff::civil::date, testing::daily_cycle};
+/// use energy_models::LoadModel;
+///
+/// # let data = daily_cycle(28, Step::hours(1))?;
+/// let task = Task::new(24).quantiles([0.1, 0.9]);
+/// let model = LoadModel::new().holiday_dates([date(2024, 1, 1)]).fit(&data, &task)?;
+/// println!("{}", model.info());
+/// let tomorrow = model.predict(&data)?;
+/// assert!(tomorrow.quantile(0.1) < tomorrow.quantile(0.9));
+/// # Ok::<(), forecast_core::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LoadModel {
+    holiday_column: Option<String>,
+    holiday_dates: BTreeSet<Date>,
+    trees: usize,
+}
+
+/// A fitted [`LoadModel`].
+#[derive(Debug, Serialize, Deserialize)]
+pub struct FittedLoadModel {
+    info: ModelInfo,
+    model: Box<dyn FittedForecaster>,
+}
+
+wrapper!(LoadModel, FittedLoadModel, "load");
+
+/// The settings for one data set.
+#[derive(Clone, Debug)]
+struct Settings {
+    holidays: Vec<Holidays>,
+    holiday_column: Option<String>,
+    holiday_dates: usize,
+    trees: usize,
+}
+
+impl Settings {
+    fn describe_holidays(&self) -> String {
+        match (&self.holiday_column, self.holiday_dates) {
+            (None, 0) => "none given".into(),
+            (None, count) => format!("{count} dates"),
+            (Some(name), 0) => format!("column `{name}`"),
+            (Some(name), count) => format!("column `{name}` and {count} dates"),
+        }
+    }
+}
+
+impl Default for LoadModel {
+    fn default() -> Self {
+        Self { holiday_column: None, holiday_dates: BTreeSet::new(), trees: 60 }
+    }
+}
+
+impl LoadModel {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Names the known column that is not zero on holidays. Let it run a day past the forecast, so
+    /// that the eve of a holiday is seen as one.
+    pub fn holiday_column(self, name: impl Into<String>) -> Self {
+        Self { holiday_column: Some(name.into()), ..self }
+    }
+
+    /// Adds holidays by their local dates. Give those of the years to forecast too: they are saved
+    /// with the model.
+    pub fn holiday_dates(mut self, dates: impl IntoIterator<Item = Date>) -> Self {
+        self.holiday_dates.extend(dates);
+        self
+    }
+
+    /// The number of boosted trees. More trees take smaller steps, and zero leaves a linear model.
+    pub fn trees(self, trees: usize) -> Self {
+        Self { trees, ..self }
+    }
+
+    /// Fails on a setting out of range, a holiday column that is not known, a series without a
+    /// valid value, or too little data to calibrate the quantiles asked for.
+    pub fn fit(&self, data: &Dataset, task: &Task) -> Result<FittedLoadModel> {
+        let info = ModelInfo::new("load", data, task)?;
+        Error::check_range("trees", self.trees, 0..=10_000)?;
+        let holiday_column = self.find_holiday_column(data)?;
+        let dates = Holidays::dates(self.holiday_dates.iter().copied());
+        let holidays = holiday_column.iter().map(Holidays::column).chain([dates]).collect();
+        let (holiday_dates, trees) = (self.holiday_dates.len(), self.trees);
+
+        let ladder = Fallback::new(Settings { holidays, holiday_column, holiday_dates, trees })
+            .or(Conformal::new(SeasonalNaive::new()))
+            .or(Conformal::new(Naive::new()));
+        let stuck = Span::days(3).to_steps(data.step()).max(10);
+        let cleaned = Cleaned::new(ladder).target(Cleaning::new().flat_lines(stuck));
+        let model = Forecaster::fit(&cleaned, data, task)?;
+        Ok(FittedLoadModel { info: info.with_inner(model.info()), model })
+    }
+
+    /// Fails if the column named is not among the known ones.
+    pub(crate) fn find_holiday_column(&self, data: &Dataset) -> Result<Option<String>> {
+        if let Some(name) = &self.holiday_column {
+            return data.known(name).map(|_| Some(name.clone()));
+        }
+        let named = data.known_names().filter(|name| name.to_lowercase().contains("holiday"));
+        // Of `holiday` and `school_holiday`, the shorter one is meant.
+        Ok(named.min_by_key(|&name| (name.len(), name)).map(String::from))
+    }
+}
