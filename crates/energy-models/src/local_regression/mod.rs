@@ -1,3 +1,12 @@
+//! Wind power from weather forecasts, by a model fitted on the most similar past hours.
+
 mod entry;
+mod explanation;
+mod fitted;
+mod settings;
+mod weather;
 
 pub(crate) use entry::ENTRIES as LOCAL_REGRESSION_ENTRIES;
+pub use explanation::ForecastExplanation;
+pub use fitted::FittedLocalRegression;
+pub use settings::LocalRegression;
