@@ -143,7 +143,9 @@ impl fmt::Display for BacktestReport {
         let usual = self.outcomes.get(self.outcomes.len() / 2);
         let (first, count) = usual.map_or((0, 1), |it| (it.gap, it.actual.len().max(1)));
         let width = count.div_ceil(LEAD_ROWS);
-        let row = |at: &Outcome, step| (at.gap + step).saturating_sub(first).min(count - 1) / width;
+        let row = |at: &Outcome, step: usize| {
+            (at.gap + step).saturating_sub(first).min(count - 1) / width
+        };
         let mut table = ScoreTable::new("leads");
         for (row, pairs) in if count > 1 { self.group_by(row) } else { Vec::new() } {
             let (from, to) = (first + row * width, first + count.min((row + 1) * width) - 1);
