@@ -262,7 +262,9 @@ impl FittedRegressor for FittedMlp {
 
     fn notes(&self) -> Vec<String> {
         let epochs = self.history.epochs();
-        let note = || format!("the network was still learning at its limit of {epochs} epochs");
+        let note = || {
+            format!("the network was still learning after {epochs} epochs; allow more iterations")
+        };
         (!self.converged).then(note).into_iter().collect()
     }
 

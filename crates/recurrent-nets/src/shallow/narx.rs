@@ -8,6 +8,7 @@ use forecast_core::{
 };
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use ts_preprocess::Cyclic;
 
 use super::samples::{Rows, Scales, Table};
 use super::training::Refinement;
@@ -30,12 +31,12 @@ const MAX_LAG: usize = 10_000_000;
 ///
 /// | setting | default | range |
 /// |---|---|---|
-/// | `network` | 12 units, the mean of 2 restarts | |
-/// | `delays` | 4 steps | 1 to 10,000 steps |
-/// | `input_delays` | 3 steps | 1 to 10,000 steps |
-/// | `seasons` | a day and a week | up to 10⁷ steps each |
+/// | `network` | 5 units, a penalty of 1, 100 epochs, the mean of 3 restarts | |
+/// | `delays` | 2 steps | 1 to 10,000 steps |
+/// | `input_delays` | 2 steps | 1 to 10,000 steps |
+/// | `seasons` | 1, 2 and 7 days | up to 10⁷ steps each |
 /// | `daily`, `weekly`, `yearly` | 2, 3 and 0 harmonics | 0 to 100 |
-/// | `closed_loop_iterations` | 200 | 0 to 10⁶ |
+/// | `closed_loop_iterations` | 300 | 0 to 10⁶ |
 /// | `max_rows` | 20,000 | at least 100 |
 ///
 /// ```
@@ -71,14 +72,19 @@ pub struct FittedNarx {
 impl Default for Narx {
     fn default() -> Self {
         Self {
-            network: Mlp::new().hidden(12).restarts(2).average(true),
-            delays: Span::steps(4),
-            input_delays: Span::steps(3),
-            seasons: vec![Span::days(1), Span::weeks(1)],
+            network: Mlp::new()
+                .hidden(5)
+                .penalty(1.0)
+                .max_iterations(100)
+                .restarts(3)
+                .average(true),
+            delays: Span::steps(2),
+            input_delays: Span::steps(2),
+            seasons: [1, 2, 7].map(Span::days).into(),
             daily: 2,
             weekly: 3,
             yearly: 0,
-            closed_loop_iterations: 200,
+            closed_loop_iterations: 300,
             max_rows: 20_000,
         }
     }
@@ -114,7 +120,7 @@ impl Narx {
         Self { input_delays: input_delays.into(), ..self }
     }
 
-    /// Also reads the target this long ago, through a delay line, and each known column then.
+    /// Also reads the target and each known column this long ago, through a delay line.
     pub fn seasons(self, seasons: impl IntoIterator<Item = impl Into<Span>>) -> Self {
         Self { seasons: seasons.into_iter().map(Into::into).collect(), ..self }
     }
@@ -212,7 +218,6 @@ impl Narx {
     }
 
     fn wiring(&self, data: &Dataset, reach: usize) -> Result<Wiring> {
-        const DAY: f64 = 86_400.0;
         let steps = |name, span: Span, limit| {
             let steps = span.to_steps(data.step());
             Error::check_range(name, steps, 1..=limit).map(|()| steps)
@@ -222,24 +227,24 @@ impl Narx {
         Error::check_range("seasons", self.seasons.len(), 0..=100)?;
         let seasons = self.seasons.iter().map(|&season| steps("seasons", season, MAX_LAG));
         let seasons = seasons.collect::<Result<Vec<_>>>()?;
-        let mut periods = Vec::new();
-        for (name, harmonics, period) in [
-            ("daily", self.daily, DAY),
-            ("weekly", self.weekly, 7.0 * DAY),
-            ("yearly", self.yearly, 365.2425 * DAY),
+        let mut cycles = Vec::new();
+        for (name, harmonics, cycle, days) in [
+            ("daily", self.daily, Cyclic::daily(), 1.0),
+            ("weekly", self.weekly, Cyclic::weekly(), 7.0),
+            ("yearly", self.yearly, Cyclic::yearly(), 365.0),
         ] {
             Error::check_range(name, harmonics, 0..=100)?;
-            periods.extend((1..=harmonics).map(|harmonic| period / harmonic as f64));
+            let visible = (harmonics as u8).min((days * data.step().per_day() / 2.0) as u8);
+            cycles.extend((visible > 0).then(|| cycle.harmonics(visible)));
         }
-        periods.retain(|&period| period >= 2.0 * data.step().as_seconds() as f64);
         let seasonal = seasons.iter().flat_map(|&season| season..season + line);
         Ok(Wiring {
-            target_lags: rising((1..=delays).chain(seasonal)),
+            target_lags: rising((1..=delays).chain(seasonal.clone())),
             observed_lags: rising(
                 (reach..reach + line).filter(|_| data.observed_names().len() > 0),
             ),
-            known_lags: rising((0..line).chain(seasons)),
-            periods,
+            known_lags: rising((0..line).chain(seasonal)),
+            cycles,
             leads: 0,
         })
     }
@@ -261,7 +266,7 @@ impl Narx {
         let (mut x, mut y, mut weights) = (Vec::with_capacity(rows * inputs), vec![], vec![]);
         for index in 1..=count {
             let (signals, actual, origin) = stretches[index * stretches.len() / count - 1];
-            wiring.extend(&mut x, signals, origin..origin + length);
+            wiring.extend(&mut x, signals, origin..origin + length)?;
             y.extend(signals.target[origin - 1..origin + length].windows(2).map(|x| x[1] - x[0]));
             weights.extend(actual[..length].iter().map(|value| f64::from(!value.is_nan())));
         }
@@ -319,7 +324,7 @@ impl FittedForecaster for FittedNarx {
         let last = signals.target[origin - 1];
         signals.target.extend((1..=leads.end).map(|n| last + n as f64 * scales.target.centre));
         let (mut inputs, mut x) = (Vec::new(), Vec::new());
-        wiring.extend(&mut inputs, &signals, origin..origin + leads.end);
+        wiring.extend(&mut inputs, &signals, origin..origin + leads.end)?;
         scales.extend(&mut x, MatrixView::new(leads.end, scales.inputs.len(), &inputs)?);
         let zeros = vec![0.0; leads.end];
         let rows = Rows { x: &x, y: &zeros, weights: &zeros };

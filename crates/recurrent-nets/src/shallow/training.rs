@@ -65,11 +65,10 @@ impl Mlp {
             let mut random = ChaCha8Rng::seed_from_u64(seed);
             let network = Network::random(width, self.hidden, self.activation, &mut random);
             let trained = open.run(network, seed, monitor)?;
-            let Some(closed) = closed else { return Ok(trained) };
-            Ok(Trained {
-                converged: trained.converged,
-                ..closed.run(trained.network, seed, monitor)?
-            })
+            match closed {
+                Some(closed) => closed.run(trained.network, seed, monitor),
+                None => Ok(trained),
+            }
         };
         // A large system keeps the threads busy by itself, and two at once would double the memory.
         let is_large = trainer.is_second_order() && weights.min(rows) > 2000;

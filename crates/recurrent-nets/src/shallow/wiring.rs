@@ -1,11 +1,10 @@
 //! The inputs of a NARX network: its delay lines and its clock.
 
-use std::f64::consts::TAU;
 use std::ops::Range;
 
-use forecast_core::jiff::civil::date;
-use forecast_core::{Dataset, Grid, ModelInfo, Recent, Result};
+use forecast_core::{Dataset, Feature, ModelInfo, Recent, Result};
 use serde::{Deserialize, Serialize};
+use ts_preprocess::Cyclic;
 
 use super::feedback::{Feedback, Tap};
 use super::samples::Scales;
@@ -22,15 +21,15 @@ pub(super) struct Wiring {
     pub(super) observed_lags: Vec<usize>,
     /// Rising, from 0.
     pub(super) known_lags: Vec<usize>,
-    /// In seconds of the wall clock. Each gives a sine and a cosine.
-    pub(super) periods: Vec<f64>,
+    pub(super) cycles: Vec<Cyclic>,
     /// The number of leads that the network tells apart; 0 if the lead is not an input.
     pub(super) leads: usize,
 }
 
 /// The columns of a cut, without gaps and aligned with each other.
 pub(super) struct Signals {
-    grid: Grid,
+    /// An empty cut whose origin is the first value.
+    start: Dataset,
     pub(super) target: Vec<f64>,
     observed: Vec<Vec<f64>>,
     known: Vec<Vec<f64>>,
@@ -58,7 +57,7 @@ impl Signals {
         let known = (info.known.iter())
             .map(|name| filled(name, &data.known(name)?[..data.len() + ahead], history + ahead))
             .collect::<Result<_>>()?;
-        Ok(Self { grid: data.tail(history).grid().clone(), target, observed, known, notes })
+        Ok(Self { start: data.tail(history).head(0), target, observed, known, notes })
     }
 }
 
@@ -73,13 +72,18 @@ impl Wiring {
         self.target_lags.len()
             + self.observed_lags.len() * info.observed.len()
             + self.known_lags.len() * info.known.len()
-            + 2 * self.periods.len()
+            + self.cycle_widths().iter().sum::<usize>()
             + usize::from(self.leads > 0)
     }
 
     /// Appends a row of inputs for each of `steps`, which start at an origin.
-    pub(super) fn extend(&self, x: &mut Vec<f64>, signals: &Signals, steps: Range<usize>) {
-        let a_monday = date(2001, 1, 1).at(0, 0, 0, 0);
+    pub(super) fn extend(
+        &self,
+        x: &mut Vec<f64>,
+        signals: &Signals,
+        steps: Range<usize>,
+    ) -> Result<()> {
+        let widths = self.cycle_widths();
         for (lead, step) in steps.enumerate() {
             let mut delay_line = |values: &[f64], lags: &[usize]| {
                 let mut newer = 0.0;
@@ -90,14 +94,20 @@ impl Wiring {
             delay_line(&signals.target, &self.target_lags);
             signals.observed.iter().for_each(|values| delay_line(values, &self.observed_lags));
             signals.known.iter().for_each(|values| delay_line(values, &self.known_lags));
-            let clock = signals.grid.clock(step).duration_since(a_monday).as_secs_f64();
-            for period in &self.periods {
-                x.extend(<[f64; 2]>::from((TAU * (clock / period).fract()).sin_cos()));
+            for (cycle, width) in self.cycles.iter().zip(&widths) {
+                let start = x.len();
+                x.resize(start + width, 0.0);
+                cycle.write(&signals.start, step, &mut x[start..])?;
             }
             if self.leads > 0 {
                 x.push((lead.min(self.leads - 1) as f64).sqrt());
             }
         }
+        Ok(())
+    }
+
+    fn cycle_widths(&self) -> Vec<usize> {
+        self.cycles.iter().map(|cycle| cycle.names().len()).collect()
     }
 
     /// The paths from the output back to the inputs, for stretches of `steps`.

@@ -1,4 +1,6 @@
 //! The tests of the public API.
 
+mod mlp;
+mod narx;
 mod sequence_forecaster;
 mod sequence_net;
