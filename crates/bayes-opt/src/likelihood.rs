@@ -48,7 +48,9 @@ impl Pairs {
     }
 
     pub(crate) fn likeliest_kernel(&self, values: &[f64]) -> Kernel {
-        let start = self.priors().map(|prior| prior.median.ln()).collect();
+        let mut start: Vec<f64> = self.priors().map(|prior| prior.median.ln()).collect();
+        // From little noise, the descent would explain noisy values by ever shorter scales.
+        start[self.squares.len() + 1] = -3.0;
         let bounds: Vec<_> = self.priors().map(|x| (x.range.0.ln(), x.range.1.ln())).collect();
         Kernel::from_logs(&descend(|logs| self.cost(logs, values), start, &bounds, 1.0, 1e-2))
     }

@@ -106,15 +106,19 @@ impl Search for Guided {
     }
 }
 
-/// Rising `losses`, with failures as the worst of them, and outliers on a logarithmic scale.
+/// Rising `losses`, less the best, with outliers compressed and failures as the worst of the others.
 fn tamed(mut losses: Vec<f64>) -> Vec<f64> {
     let finite = &losses[..losses.partition_point(|loss| loss.is_finite())];
     let (Some(&best), Some(&worst)) = (finite.first(), finite.last()) else { return Vec::new() };
     let quartile = finite[(finite.len() - 1) * 3 / 4];
     let reach = if quartile > best { 3.0 * (quartile - best) } else { f64::INFINITY };
     for loss in &mut losses {
-        let excess = loss.min(worst) - best;
-        *loss = if excess > reach { reach * (1.0 + excess.ln() - reach.ln()) } else { excess };
+        let excess = if loss.is_finite() { *loss - best } else { reach.min(worst - best) };
+        *loss = if excess > reach {
+            reach * (1.0 + (excess.ln() - reach.ln()).ln_1p())
+        } else {
+            excess
+        };
     }
     losses
 }
