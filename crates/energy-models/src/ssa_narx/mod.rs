@@ -1,3 +1,11 @@
+//! Day-ahead load from a spline trend, singular spectrum analysis and NARX networks.
+
 mod entry;
+mod fitted;
+mod settings;
+mod split;
+mod training;
 
 pub(crate) use entry::ENTRIES as SSA_NARX_ENTRIES;
+pub use fitted::FittedSsaNarx;
+pub use settings::{SsaNarx, SsaNarxVariant};

@@ -1,0 +1,173 @@
+//! Training the networks on past origins.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use forecast_core::{
+    Dataset, Error, FittedForecaster, ModelInfo, Result, Span, Step, Task, derive_seed,
+};
+use rayon::prelude::*;
+use recurrent_nets::{FittedNarx, Narx};
+
+use super::fitted::total;
+use super::split::{Split, Splitter};
+use super::{FittedSsaNarx, SsaNarx};
+
+/// The training data, and how they looked from some origins within them.
+struct Past {
+    data: Dataset,
+    /// From the origin on, through the gap.
+    task: Task,
+    /// Each with the index of its origin.
+    splits: Vec<(usize, Split)>,
+    /// The decomposition of all the data.
+    hindsight: Split,
+}
+
+impl SsaNarx {
+    /// Learns from origins spread over the last three times `history` of `data`.
+    ///
+    /// Fails on a setting out of range, quantile levels, or data that do not cover two windows and
+    /// then four forecasts and 20 steps.
+    pub fn fit(&self, data: &Dataset, task: &Task) -> Result<FittedSsaNarx> {
+        let info = ModelInfo::new("ssa-narx", data, task)?;
+        if !task.levels().is_empty() {
+            return Err(Error::no_quantiles("ssa-narx"));
+        }
+        let (step, task) = (data.step(), task.with_leads(0..task.leads().end));
+        let (mut splitter, most) = (self.splitter(step)?, self.history.to_steps(step));
+        let keep = self.network_history(data, &task)?;
+        let least = keep.max(2 * splitter.window);
+        Error::check_range("history", most, least..=usize::MAX)?;
+        Error::check_range("origins", self.origins, 10..=100_000)?;
+        let needed = least + 4 * task.horizon() + 20;
+        if data.len() < needed {
+            return Err(Error::too_short("ssa-narx", needed, data.len()));
+        }
+        let data = data.for_fitting().tail(most.saturating_mul(3).max(needed)).in_sample();
+        if self.variant.has_components() {
+            splitter.periods = splitter.find_periods(&data.tail(most))?;
+        }
+        let origins = self.past_origins(&data, least, &task)?;
+        let past = Past::new(data, task, &splitter, &origins, most, keep)?;
+        let mut model = self.train(info, splitter, &past)?;
+        let networks = model.networks();
+        model.info = (networks
+            .fold(model.info.clone(), |info, (role, x)| info.with_part(role, x.info())))
+        .with_covariates(&past.data)
+        .with_history(least, Some(most))
+        .with_choice("variant", self.variant)
+        .with_choice("window", model.splitter.window)
+        .with_choice("rank", model.splitter.rank)
+        .with_choice("origins", origins.len());
+        Ok(model)
+    }
+
+    fn splitter(&self, step: Step) -> Result<Splitter> {
+        let window = self.window.to_steps(step);
+        Error::check_range("window", window, 2..=10_000_000)?;
+        let rank = self.rank.unwrap_or(20.min(window / 2));
+        Error::check_range("rank", rank, 1..=window.min(1000))?;
+        let trend = Arc::clone(&self.trend);
+        Ok(Splitter { trend, window, rank, method: self.method, periods: Vec::new() })
+    }
+
+    /// The most history that a network of this variant reads.
+    fn network_history(&self, data: &Dataset, task: &Task) -> Result<usize> {
+        let components = self.variant.has_components().then_some(&self.component_network);
+        let residual = self.variant.has_residual().then_some(&self.residual_network);
+        let mut networks = [&self.trend_network].into_iter().chain(components).chain(residual);
+        networks.try_fold(0, |most, network| Ok(network.history_needed(data, task)?.max(most)))
+    }
+
+    /// Evenly spread, but at random times of day, so that the networks serve any origin.
+    fn past_origins(&self, data: &Dataset, first: usize, task: &Task) -> Result<Vec<usize>> {
+        let (reach, room) = (task.horizon(), data.len() - task.horizon() - first + 1);
+        let count = self.origins.min(room / reach.div_ceil(4));
+        let shift = |index| derive_seed(task.random_seed(), index as u64) as usize % (room / count);
+        let mut origins: Vec<usize> =
+            (0..count).map(|index| first + index * room / count + shift(index)).collect();
+        let target = data.target().values();
+        origins.retain(|&origin| !target[origin - 1].is_nan());
+        for name in data.observed_names() {
+            let column = data.observed(name)?;
+            origins.retain(|&origin| !column[origin - 1].is_nan());
+        }
+        for name in data.known_names() {
+            let column = data.known(name)?;
+            origins.retain(|&origin| !column[origin + reach - 1].is_nan());
+        }
+        if origins.is_empty() {
+            return Err(Error::data("ssa-narx found no past origin with a value in every column"));
+        }
+        Ok(origins)
+    }
+
+    fn train(&self, info: ModelInfo, splitter: Splitter, past: &Past) -> Result<FittedSsaNarx> {
+        let trend = past.learn(&self.trend_network, |split| &split.trend, true)?;
+        let component = |(index, period): (usize, &Span)| {
+            let is_daily = period.to_steps(Step::days(1)) <= 1;
+            let network = self.component_network.clone();
+            let network = network.daily(usize::from(is_daily)).weekly(usize::from(!is_daily));
+            past.learn(&network, |split| &split.components[index], false)
+        };
+        let components = splitter.periods.par_iter().enumerate().map(component);
+        let components = components.collect::<Result<_>>()?;
+        let mut model = FittedSsaNarx { info, splitter, trend, components, residual: None };
+        if self.variant.has_residual() {
+            let episode = |(origin, split): &(usize, Split)| {
+                let actual = &past.data.target().values()[*origin..][..past.task.horizon()];
+                split.residual(&total(&model.baseline_parts(split)?), actual)
+            };
+            let episodes = past.splits.par_iter().map(episode).collect::<Result<Vec<_>>>()?;
+            model.residual = Some(self.residual_network.fit_episodes(&episodes, &past.task)?);
+        }
+        Ok(model)
+    }
+}
+
+impl Past {
+    fn new(
+        data: Dataset,
+        task: Task,
+        splitter: &Splitter,
+        origins: &[usize],
+        history: usize,
+        keep: usize,
+    ) -> Result<Self> {
+        let hindsight = splitter.split(&data, usize::MAX, 0)?;
+        let done = AtomicUsize::new(0);
+        let split = |&origin: &usize| {
+            let split = splitter.split(&data.head(origin).tail(history), keep, task.horizon())?;
+            task.progress().report(
+                "origins",
+                done.fetch_add(1, Ordering::Relaxed) + 1,
+                origins.len(),
+            )?;
+            Ok((origin, split))
+        };
+        let splits = origins.par_iter().map(split).collect::<Result<_>>()?;
+        Ok(Self { data, task, splits, hindsight })
+    }
+
+    /// Trains `network` on one part. From each origin, the part glides from its value as seen
+    /// then to the values that hindsight gives it.
+    fn learn(
+        &self,
+        network: &Narx,
+        part: impl Fn(&Split) -> &Vec<f64>,
+        with_covariates: bool,
+    ) -> Result<FittedNarx> {
+        const GLIDE_DAYS: f64 = 0.125;
+        let fade = (-1.0 / (GLIDE_DAYS * self.data.step().per_day())).exp();
+        let episode = |(origin, split): &(usize, Split)| {
+            let (seen, later) = (part(split), &part(&self.hindsight)[origin - 1..]);
+            let offset = seen[seen.len() - 1] - later[0];
+            let future = (1..=self.task.horizon()).map(|n| later[n] + offset * fade.powi(n as i32));
+            let episode = split.with_covariates(seen.iter().copied().chain(future).collect())?;
+            Ok(if with_covariates { episode } else { episode.target_only() })
+        };
+        network
+            .fit_episodes(&self.splits.iter().map(episode).collect::<Result<Vec<_>>>()?, &self.task)
+    }
+}
