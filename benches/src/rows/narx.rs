@@ -1,3 +1,95 @@
-use crate::Row;
+use std::f64::consts::TAU;
+use std::path::Path;
 
-pub(crate) const ROWS: &[Row] = &[];
+use jiff::Timestamp;
+use simd_math::dense::{ViewMut, cholesky};
+use wattcast::models::{SsaNarx, SsaNarxVariant};
+use wattcast::nets::{Mlp, Trainer};
+use wattcast::preprocess::SplineTrend;
+use wattcast::ssa::SsaDecomposition;
+use wattcast::{
+    Dataset, Error, FitOptions, FittedForecaster, Grid, Matrix, Result, Series, Step, Task,
+};
+
+use crate::Row;
+use crate::data::columns;
+use crate::measure::{peak_memory_mb, report, timed};
+
+pub(crate) const ROWS: &[Row] = &[
+    Row {
+        id: "A1",
+        summary: "ssa-narx on the study's 24 days, all variants; MAPE %",
+        run: accuracy,
+    },
+    Row { id: "S12", summary: "One Levenberg–Marquardt step of 19,281 weights", run: step },
+];
+
+const DAY: usize = 48;
+const YEAR: usize = 365 * DAY;
+pub(super) const STUDY_DAYS: &str = "2014-01-06 2014-02-11 2014-03-19 2014-04-17 2014-05-07 2014-06-01 \
+    2014-07-09 2014-08-31 2014-09-14 2014-10-29 2014-11-06 2014-12-27 2015-01-15 2015-02-09 \
+    2015-03-21 2015-04-11 2015-05-15 2015-06-23 2015-07-28 2015-08-07 2015-09-17 2015-10-04 \
+    2015-11-01 2015-12-10";
+
+fn occitanie(folder: &Path) -> Result<Dataset> {
+    let [load] = columns(&folder.join("rte_occitanie_2013_2015_wallclock.csv"), ["load_mw"])?;
+    let grid = Grid::new("2013-01-01T00:00Z".parse()?, Step::minutes(30))?;
+    Ok(Dataset::new("load_mw", Series::new(grid, load)?))
+}
+
+/// The networks are fitted once, on 2013.
+fn accuracy(folder: &Path) -> Result<()> {
+    let data = occitanie(folder)?;
+    let cut = |day| data.before(format!("{day}T00:00Z").parse::<Timestamp>()?);
+    let cuts = STUDY_DAYS.split_whitespace().map(cut).collect::<Result<Vec<_>>>()?;
+    for number in ["3", "1", "2", "4"] {
+        let settings = SsaNarx::new().variant(number.parse::<SsaNarxVariant>()?);
+        let forecasts = settings.fit(&data.head(YEAR), &Task::new(DAY))?.predict_many(&cuts)?;
+        let errors = cuts.iter().zip(&forecasts).flat_map(|(cut, forecast)| {
+            let pairs = forecast.values().iter().zip(&data.target().values()[cut.len()..]);
+            pairs.map(|(forecast, actual)| (forecast / actual - 1.0).abs())
+        });
+        report(
+            format!("variant_{number}"),
+            100.0 * errors.sum::<f64>() / (cuts.len() * DAY) as f64,
+        );
+    }
+    Ok(())
+}
+
+/// The study's residual network as it was wired: 96 delays of five signals, and 40 units. The time
+/// is that of a whole fit of one epoch.
+fn step(folder: &Path) -> Result<()> {
+    const ROWS: usize = 8000;
+    const DELAYS: usize = 96;
+    let load = occitanie(folder)?.target().slice(YEAR..2 * YEAR);
+    let trend = SplineTrend::published().trend(&load)?;
+    let remainder: Vec<f64> = load.values().iter().zip(trend).map(|(a, b)| a - b).collect();
+    let residual = SsaDecomposition::new(&remainder, 28 * DAY, 20)?.residual(0..20)?;
+    let x = Matrix::from_fn(ROWS, 5 * DELAYS, |row, column| {
+        let time = YEAR - ROWS + row - column % DELAYS;
+        match column / DELAYS {
+            0 => residual[time - 1],
+            1 => residual[time - DAY],
+            sine => (TAU * time as f64 / [DAY, 7 * DAY, YEAR][sine - 2] as f64).sin(),
+        }
+    });
+    let network = Mlp::new().hidden(40).trainer(Trainer::LevenbergMarquardt);
+    let network = network.validation(0.0).max_iterations(1);
+    let (seconds, fitted) =
+        timed(1, || network.fit(x.view(), &residual[YEAR - ROWS..], &FitOptions::new()))?;
+    report("seconds", seconds);
+    report("memory_mb", peak_memory_mb());
+    report("weights", fitted.weights().len() as f64);
+
+    let entry = |row: usize, column| 1.0 / (1.0 + row.abs_diff(column) as f64);
+    let mut matrix = Matrix::from_fn(ROWS, ROWS, entry).into_values();
+    // Transposed, because faer is quickest on columns.
+    let (reference, is_definite) =
+        timed(1, || Ok(cholesky(ViewMut::new(&mut matrix, ROWS, ROWS).t())))?;
+    if !is_definite {
+        return Err(Error::numerical("the reference matrix is not positive definite"));
+    }
+    report("faer_cholesky_one_thread_seconds", reference);
+    Ok(())
+}
