@@ -79,7 +79,7 @@ impl From<ReadError> for Error {
 
 /// A file's text for a message: in backticks, short, and harmless to a terminal.
 pub(crate) fn quoted(text: &str) -> String {
-    const LONGEST: usize = 80;
+    const LONGEST: usize = 120;
     let visible = text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c });
     let cut = if text.chars().nth(LONGEST).is_some() { "…" } else { "" };
     format!("`{}{cut}`", visible.collect::<String>())

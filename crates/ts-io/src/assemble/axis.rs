@@ -42,9 +42,12 @@ impl Axis {
         offset: i64,
         is_daily: bool,
     ) -> ReadResult<Self> {
-        let mut filled = rows.iter().filter(|row| row.has_values).map(Row::time);
-        let is_spread = filled.next().is_some_and(|first| filled.any(|time| time != first));
-        let rows = || rows.iter().filter(move |row| row.has_values || !is_spread);
+        // Fewer rows than this could lie on a longer step by chance.
+        const ENOUGH: usize = 12;
+        let filled = rows.chunk_by(|a, b| a.time() == b.time());
+        let are_enough =
+            filled.filter(|same| same.iter().any(|row| row.has_values)).nth(ENOUGH - 1).is_some();
+        let rows = || rows.iter().filter(move |row| row.has_values || !are_enough);
         let first = rows().next().map_or(0, Row::time);
         let distances = distances(rows());
         let divides_all = |step: i64| distances.keys().all(|distance| distance % step == 0);

@@ -249,10 +249,12 @@ impl Timeline {
         let is_usual =
             2 * self.rows.windows(2).filter(|pair| pair[0].time() == pair[1].time()).count()
                 >= self.rows.len() - 1;
-        let several = if is_usual {
-            ", or give the `id` column if the file holds several series"
-        } else {
-            ""
+        let several = match (is_usual, self.is_daily) {
+            (true, true) => {
+                ", or `time` to both the date's and the hour's column, or `id` for several series"
+            }
+            (true, false) => ", or `id` to the column that tells several series apart",
+            (false, _) => "",
         };
         ReadError::at(line(later), problem)
             .set("merge", format!("to first, last, mean or sum{several}"))

@@ -46,8 +46,10 @@ impl Header {
         names[0] = name(names[0].trim_start_matches('#'));
         let (units, below): (Vec<&Line>, Vec<&Line>) =
             above[position + 1..].iter().partition(|line| is_units(line));
-        let group = above[..position].last().filter(|group| group.kinds.len() == line.kinds.len());
-        qualify(&mut names, group, below.first().copied());
+        let group = above[..position]
+            .last()
+            .filter(|group| group.kinds.len() == line.kinds.len() && !group.has(Kind::Number));
+        qualify(&mut names, group, below.first().or(units.first()).copied());
         // R writes no name above its row names.
         let lacks_first = filled.last() == Some(&names.len())
             && (1..=names.len()).any(|at| {
@@ -72,18 +74,24 @@ impl Header {
 
 /// The line that names the most columns; of equals, the lowest.
 fn names_line(above: &[Line], filled: &[usize]) -> Option<usize> {
-    let score = |line: &Line| {
+    let is_time_name = |line: &Line| line.cells().any(TimeColumns::is_time_name);
+    let score = |at: usize| {
+        let line = &above[at];
         let cells = filled.iter().map(|&column| line.cell(column)).filter(|text| !text.is_empty());
         let names: HashSet<&str> = cells.clone().collect();
-        let names_time = line.cells().any(TimeColumns::is_time_name);
-        let is_units = is_units(line) && !names_time;
+        let names_time = is_time_name(line);
+        // `time,kWh` are names, but `dd.mm.yyyy,kWh` below other names are units.
+        let is_below_names = above[..at].last().is_some_and(|names| {
+            (is_time_name(names) || names.cell(0).is_empty()) && !names.has(Kind::Date)
+        });
+        let is_units = is_units(line) && (!names_time || is_below_names);
         let is_title = line.kinds.len() == 1 || 2 * cells.count() < filled.len();
         let has_figures = line.has(Kind::Number) || line.has(Kind::Date);
         let points = 4 * names.len() + 5 * usize::from(names_time) + 2 * usize::from(!has_figures);
         (!is_title).then_some((!is_units, points))
     };
-    let candidates = above.iter().enumerate().skip(above.len().saturating_sub(HEADER_LINES));
-    candidates.filter_map(|(at, line)| Some((score(line)?, at))).max().map(|(_, at)| at)
+    let candidates = above.len().saturating_sub(HEADER_LINES)..above.len();
+    candidates.filter_map(|at| Some((score(at)?, at))).max().map(|(_, at)| at)
 }
 
 fn is_units(line: &Line) -> bool {
@@ -117,7 +125,7 @@ fn qualify(names: &mut [String], group: Option<&Line>, below: Option<&Line>) {
         if text.is_empty() {
             *text = name(if under.is_empty() { over } else { under });
         } else if counts[text] > 1 {
-            *text = name(&format!("{heading} {text} {under}"));
+            *text = name(&format!("{heading:.200} {text} {under}"));
         }
     }
 }

@@ -132,15 +132,6 @@ impl Line {
     fn has(&self, kind: Kind) -> bool {
         self.kinds.contains(&kind)
     }
-
-    /// The bytes in cells that are numbers or times, if the line has several cells.
-    fn understood(&self) -> usize {
-        let cells = self
-            .cells()
-            .zip(&self.kinds)
-            .filter(|(_, kind)| !matches!(kind, Kind::Empty | Kind::Text));
-        if self.kinds.len() > 1 { cells.map(|(text, _)| text.len()).sum() } else { 0 }
-    }
 }
 
 /// The delimiter that leaves the most text understood.
@@ -148,13 +139,30 @@ fn best_delimiter(block: &Block) -> Delimiter {
     use Delimiter::{Comma, Pipe, Semicolon, Space, Tab};
     let score = |delimiter: &Delimiter| {
         let mut records = Records::new(block, *delimiter);
-        // A wrong delimiter can upset quoting, and a broken line is reported later.
-        let lines = (0..SAMPLE_LINES).map_while(|_| Line::next(&mut records).transpose());
-        let understood: usize = lines.flatten().map(|line| line.understood()).sum();
+        let mut understood = 0;
+        for position in 0..SAMPLE_LINES {
+            match records.next_record() {
+                // The first lines and a few of the later ones are enough.
+                Ok(Some((_, record)))
+                    if record.len() > 1 && (position < 24 || position % 16 == 0) =>
+                {
+                    let cells =
+                        (0..record.len().min(limits::COLUMNS)).map(|column| cell(record, column));
+                    let is_understood =
+                        |text: &&str| !matches!(Kind::of(text), Kind::Empty | Kind::Text);
+                    understood += cells.filter(is_understood).map(str::len).sum::<usize>();
+                }
+                Ok(None) => break,
+                // A wrong delimiter can upset quoting, and a broken line is reported later.
+                _ => {}
+            }
+        }
         // Spaces also occur inside the cells of other files.
         if *delimiter == Space { understood / 2 } else { understood }
     };
-    [Space, Pipe, Tab, Semicolon, Comma].into_iter().max_by_key(score).unwrap_or(Comma)
+    let candidates = [(Space, ' '), (Pipe, '|'), (Tab, '\t'), (Semicolon, ';'), (Comma, ',')];
+    let present = candidates.into_iter().filter(|(_, mark)| block.text.contains(*mark));
+    present.map(|(delimiter, _)| delimiter).max_by_key(score).unwrap_or(Comma)
 }
 
 /// The column that tells rows from other lines, and what it holds.

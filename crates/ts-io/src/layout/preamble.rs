@@ -110,13 +110,15 @@ impl Preamble {
         Self([&text, extra].concat().join("\n").to_lowercase())
     }
 
-    /// The rest of the first line that has one of `keys` as a word.
+    /// The rest of the line that starts with one of `keys`, or else has it as a word.
     fn after(&self, keys: &[&str]) -> Option<&str> {
         let is_word = |&(at, key): &(usize, &str)| {
             !self.0[..at].ends_with(char::is_alphabetic)
                 && !self.0[at + key.len()..].starts_with(char::is_alphabetic)
         };
-        let (at, key) = keys.iter().find_map(|key| self.0.match_indices(key).find(is_word))?;
+        let is_inside_line = |&(at, _): &(usize, &str)| at > 0 && !self.0[..at].ends_with('\n');
+        let found = |key| self.0.match_indices(key).filter(is_word).min_by_key(is_inside_line);
+        let (at, key) = keys.iter().find_map(found)?;
         self.0[at + key.len()..].lines().next()
     }
 

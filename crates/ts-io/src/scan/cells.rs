@@ -1,5 +1,6 @@
 //! One column's cells as they are read, before the decimal mark is certain.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use crate::error::{ReadError, quoted};
@@ -63,7 +64,7 @@ impl Cells {
         match shape {
             Shape::Plain => {}
             Shape::Shows(mark) => {
-                drop(self.marks[mark as usize].get_or_insert_with(|| (line, text.into())))
+                self.marks[mark as usize].get_or_insert_with(|| (line, text.into()));
             }
             Shape::Either(mark) => match rules.decimal.or(self.mark()) {
                 Some(decimal) if decimal != mark => value = as_thousands(value),
@@ -166,16 +167,35 @@ impl Cells {
             _ => {}
         }
         if let Some(example) = &self.first_undecided {
-            let decimal = self.mark().or(usual).ok_or_else(|| {
-                fault(example, "whose mark could start decimals or separate thousands")
-                    .set("decimal", "to point or comma")
-            })?;
+            let decimal =
+                self.mark().or(usual).or_else(|| self.mark_by_grouping()).ok_or_else(|| {
+                    fault(example, "whose mark could start decimals or separate thousands")
+                        .set("decimal", "to point or comma")
+                })?;
             for (rows, _) in self.undecided.iter().filter(|(_, mark)| *mark != decimal) {
                 let values = &mut self.values[rows.start as usize..rows.end as usize];
                 values.iter_mut().for_each(|value| *value = as_thousands(*value));
             }
         }
         Ok(self.values)
+    }
+
+    /// `523` beside `1,660` shows thousands: a writer of decimals would pad the one or trim the other.
+    fn mark_by_grouping(&self) -> Option<Decimal> {
+        const ENOUGH: usize = 10;
+        let mut plain = self.values.clone();
+        let (mut ends_in_zero, mark) = (false, self.undecided.first()?.1);
+        for (rows, _) in &self.undecided {
+            for value in &mut plain[rows.start as usize..rows.end as usize] {
+                ends_in_zero |= as_thousands(std::mem::replace(value, f64::NAN)) % 10.0 == 0.0;
+            }
+        }
+        let plain: HashSet<i64> =
+            plain.iter().filter(|value| !value.is_nan()).map(|&value| value as i64).collect();
+        let other = if mark == Decimal::Point { Decimal::Comma } else { Decimal::Point };
+        let are_small = plain.iter().all(|value| value.unsigned_abs() < 1000);
+        (ends_in_zero && are_small && plain.len() >= ENOUGH && !self.wavers_on(other))
+            .then_some(other)
     }
 
     fn defer(&mut self, rows: Range<u32>, mark: Decimal) {

@@ -1,6 +1,7 @@
 //! From the text of a cell to an instant.
 
 mod columns;
+mod search;
 mod words;
 mod written;
 mod zone;
@@ -41,7 +42,7 @@ pub fn parse_time(text: &str, zone: &TimeZone) -> Result<Timestamp> {
             _ => refuse("is not a time: write it as 2014-03-01 or 2014-03-01T06:30+01:00"),
         };
     };
-    if written.has_short_year || (written.order == Evidence::Either && !text.contains('.')) {
+    if written.has_short_year || (written.order == Evidence::Either && !is_dotted(text)) {
         return refuse("can be read in two ways: write the year first, as in 2014-03-01");
     }
     let wall = i64::from(day_number(date)) * DAY + i64::from(written.second.unwrap_or(0));
@@ -59,6 +60,11 @@ pub fn parse_time(text: &str, zone: &TimeZone) -> Result<Timestamp> {
         }
         _ => Ok(candidates.compatible()?),
     }
+}
+
+/// Whether a date has dots between its numbers. Nobody writes the month first that way.
+pub(crate) fn is_dotted(text: &str) -> bool {
+    text.matches('.').count() >= 2 && !text.contains('/') && text.matches('-').count() < 2
 }
 
 /// Days since 1970.

@@ -54,8 +54,8 @@ pub(super) fn meaning(word: &str) -> Option<Word> {
         "mdt" => Word::Zone(-6),
         "mst" | "pdt" => Word::Zone(-7),
         "pst" => Word::Zone(-8),
-        "cst" | "cdt" | "ist" | "t" | "h" | "at" | "um" | "à" | "de" | "of" | "uhr" | "klo"
-        | "kl" | "st" | "nd" | "rd" | "th" | "年" | "月" | "日" | "년" | "월" | "일" => {
+        "cst" | "cdt" | "ist" | "dst" | "t" | "h" | "at" | "um" | "à" | "de" | "of" | "uhr"
+        | "klo" | "kl" | "st" | "nd" | "rd" | "th" | "年" | "月" | "日" | "년" | "월" | "일" => {
             Word::Filler
         }
         _ => match MONTHS.iter().position(|names| word.len() >= 3 && starts(names)) {

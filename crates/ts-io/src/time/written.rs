@@ -155,20 +155,20 @@ impl Parser<'_> {
         let (hour, minute, second) = match digits {
             _ if self.written.second.is_some() => return None,
             1 | 2 => match self.field(b":.h") {
-                Some(minute) => (value, minute, self.field(b":.").unwrap_or(0)),
-                None => (value, 0, 0),
+                Some(minute) => (value, minute, self.field(b":.")),
+                None => (value, 0, None),
             },
-            4 => (value / 100, value % 100, 0),
-            6 => (value / 10_000, value / 100 % 100, value % 100),
+            4 => (value / 100, value % 100, None),
+            6 => (value / 10_000, value / 100 % 100, Some(value % 100)),
             _ => return None,
         };
-        let mut seconds = hour * 3600 + minute * 60 + second;
-        if let [b'.' | b',' | b':', tenths @ b'0'..=b'9', ..] = *self.rest {
+        let mut seconds = hour * 3600 + minute * 60 + second.unwrap_or(0);
+        if let (Some(_), &[b'.' | b',' | b':', tenths @ b'0'..=b'9', ..]) = (second, self.rest) {
             seconds += i64::from(tenths >= b'5');
             self.skip(1);
             self.number();
         }
-        let is_valid = minute < 60 && second <= 60 && seconds <= 86_400;
+        let is_valid = minute < 60 && second <= Some(60) && seconds <= 86_400;
         is_valid.then(|| self.written.second = Some(seconds as i32))
     }
 
@@ -227,7 +227,7 @@ impl Parser<'_> {
             Word::Filler => {}
             Word::Month(month) => self.push(month, 0)?,
             Word::Until => self.range()?,
-            Word::Zone(hours) => drop(self.written.offset.get_or_insert(hours * 60)),
+            Word::Zone(hours) => self.written.offset = self.written.offset.or(Some(hours * 60)),
             Word::HalfDay(hours) => {
                 let second = self.written.second.filter(|&second| second < (13 + hours) * 3600)?;
                 self.written.second = Some(second % 43_200 + hours * 3600);

@@ -172,7 +172,8 @@ impl WeatherClient {
         let (mut attempts, mut pause) = (1, self.pause);
         let outcome = loop {
             let outcome = self.attempt(&url, header.zip(Some(key)));
-            if attempts > self.retries || matches!(outcome, Ok((..429 | 430..500, _))) {
+            let is_final = matches!(outcome, Ok((status, _)) if status < 500 && status != 429);
+            if is_final || attempts > self.retries {
                 break outcome;
             }
             std::thread::sleep(pause.min(Duration::from_secs(60)));
@@ -209,6 +210,10 @@ impl WeatherClient {
         url: &Uri,
         header: Option<(&str, &str)>,
     ) -> Result<(u16, Vec<u8>), ureq::Error> {
+        #[allow(
+            deprecated,
+            reason = "ring has no post-quantum key exchange, but is light to build"
+        )]
         let provider = Arc::new(rustls::crypto::ring::default_provider());
         let mut config = ureq::Agent::config_builder()
             .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(provider).build())
