@@ -1,4 +1,160 @@
+mod bands;
+mod column;
+mod conversion;
+mod cross_fit;
 mod entry;
+mod features;
+mod fitted;
+mod lead;
+mod learner;
+mod neighbours;
+mod nodes;
+mod outlook;
+mod power;
+mod timeline;
+mod training;
+mod weather;
 pub(crate) mod wind;
 
+use forecast_core::{Dataset, Error, FittedForecaster, Forecaster, Result, Span, Task};
+
 pub(crate) use entry::ENTRIES as WIND_POWER_ENTRIES;
+pub use fitted::FittedWindPowerModel;
+use wind::Wind;
+
+/// The recommended model for the power of a wind farm.
+///
+/// Boosted trees and a support-vector regression turn the forecast wind into power. A regression
+/// for each lead then corrects that by the latest readings, and the errors on held-out weeks give
+/// the quantiles. The point forecast is the median, which minimises the absolute error.
+///
+/// Winds are found among the known columns by their usual names, such as `u100` and `v100`,
+/// `wind_speed_80m` and `wind_direction_80m`, or `ws`. Any number of heights and places can be
+/// given, and the other known columns are used too. With no wind it forecasts from the history.
+///
+/// | setting | default | range |
+/// |---|---|---|
+/// | [`components`](Self::components), [`speed`](Self::speed), [`speed_and_direction`](Self::speed_and_direction) | found by name | known columns |
+/// | [`weather_only`](Self::weather_only) | false | |
+/// | [`other_farms`](Self::other_farms) | none | observed columns |
+/// | [`capacity`](Self::capacity) | the highest power seen | positive |
+/// | [`history`](Self::history) | 5 years | |
+/// | [`trees`](Self::trees) | 150 | 1 to 100,000 |
+/// | [`kernel_rows`](Self::kernel_rows) | 4,000 | 10 to 100,000 |
+///
+/// ```
+/// use energy_models::WindPowerModel;
+/// use forecast_core::{Dataset, FittedForecaster, Grid, Series, Step, Task};
+///
+/// let grid = Grid::new("2024-01-01T00:00Z".parse()?, Step::hours(1))?;
+/// let wind: Vec<f64> = (0..524).map(|hour| 7.0 + 5.0 * (f64::from(hour) / 9.0).sin()).collect();
+/// let power: Vec<f64> = wind.iter().map(|speed| (2.0 * speed.powi(3)).min(2000.0)).collect();
+/// let data = Dataset::new("power", Series::new(grid.clone(), &power[..500])?)
+///     .with_known("wind_speed_100m", Series::new(grid, wind)?)?;
+///
+/// let task = Task::new(24).quantiles([0.1, 0.9]);
+/// let forecast = WindPowerModel::new().capacity(2000.0).fit(&data, &task)?.predict(&data)?;
+/// assert!((forecast.values()[23] - power[523]).abs() < 100.0);
+/// # Ok::<(), forecast_core::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[must_use]
+pub struct WindPowerModel {
+    winds: Vec<Wind>,
+    weather_only: bool,
+    other_farms: Vec<String>,
+    capacity: Option<f64>,
+    history: Span,
+    trees: usize,
+    kernel_rows: usize,
+}
+
+impl Default for WindPowerModel {
+    fn default() -> Self {
+        Self {
+            winds: Vec::new(),
+            weather_only: false,
+            other_farms: Vec::new(),
+            capacity: None,
+            history: Span::days(1826),
+            trees: 150,
+            kernel_rows: 4000,
+        }
+    }
+}
+
+impl WindPowerModel {
+    /// The default settings.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a wind by its eastward and northward columns. Once one is named, none is searched for.
+    pub fn components(mut self, u: impl Into<String>, v: impl Into<String>) -> Self {
+        self.winds.push(Wind::Components(u.into(), v.into()));
+        self
+    }
+
+    /// Adds a wind by a column of its speed, in any unit.
+    pub fn speed(mut self, speed: impl Into<String>) -> Self {
+        self.winds.push(Wind::Speed(speed.into()));
+        self
+    }
+
+    /// Adds a wind by its speed, and the direction that it comes from in degrees.
+    pub fn speed_and_direction(mut self, speed: impl Into<String>, direction: impl Into<String>) -> Self {
+        self.winds.push(Wind::Polar(speed.into(), direction.into()));
+        self
+    }
+
+    /// Whether forecasts do without recent power and observed columns, as when no meter is online.
+    pub fn weather_only(self, weather_only: bool) -> Self {
+        Self { weather_only, ..self }
+    }
+
+    /// Names observed columns that hold the power of other farms under the same weather. Each gets a
+    /// model, and their forecasts correct this farm's if that lowers its held-out error.
+    pub fn other_farms(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { other_farms: columns.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// The most that the farm can give, in the target's unit. No forecast exceeds it.
+    pub fn capacity(self, capacity: f64) -> Self {
+        Self { capacity: Some(capacity), ..self }
+    }
+
+    /// How much of the latest data it learns from.
+    pub fn history(self, history: impl Into<Span>) -> Self {
+        Self { history: history.into(), ..self }
+    }
+
+    /// The boosted trees in each of the four folds. The learning rate falls in proportion.
+    pub fn trees(self, trees: usize) -> Self {
+        Self { trees, ..self }
+    }
+
+    /// The most hours that the support-vector regression of each fold learns from. They set the
+    /// model's size, and most of its time.
+    pub fn kernel_rows(self, kernel_rows: usize) -> Self {
+        Self { kernel_rows, ..self }
+    }
+
+    /// Learns from the history in `data`.
+    ///
+    /// Fails on a setting out of range, a named column that is absent, fewer than eight sound
+    /// values (hours, if there is weather), or no wind where the settings need one.
+    pub fn fit(&self, data: &Dataset, task: &Task) -> Result<FittedWindPowerModel> {
+        Error::check_range("trees", self.trees, 1..=100_000)?;
+        Error::check_range("kernel_rows", self.kernel_rows, 10..=100_000)?;
+        if let Some(capacity) = self.capacity.filter(|&value| !(value > 0.0 && value.is_finite())) {
+            return Err(Error::parameter("capacity", format!("must be positive, but is {capacity}")));
+        }
+        training::fit(self, data, task)
+    }
+}
+
+impl Forecaster for WindPowerModel {
+    fn fit(&self, data: &Dataset, task: &Task) -> Result<Box<dyn FittedForecaster>> {
+        Ok(Box::new(Self::fit(self, data, task)?))
+    }
+}

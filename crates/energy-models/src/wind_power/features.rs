@@ -1,0 +1,124 @@
+//! The table from which the learners predict power.
+
+use forecast_core::{Grid, Matrix, Result};
+
+use super::nodes::{Nodes, phases};
+use super::weather::{Readings, Weather};
+
+/// Beyond this many winds, their weight in the kernel's distance is shared out among them.
+const FULL_WEIGHT_WINDS: f64 = 20.0;
+
+/// Columns with a value for each node.
+#[derive(Default)]
+pub(super) struct Features {
+    /// The first is the smoothed speed of the farm's wind.
+    pub(super) columns: Vec<Feature>,
+}
+
+pub(super) struct Feature {
+    /// The input that its importance is credited to.
+    pub(super) label: String,
+    pub(super) values: Vec<f64>,
+    /// Its standard deviation in the kernel's distance; 0 leaves it out.
+    pub(super) kernel_weight: f64,
+    pub(super) is_for_trees: bool,
+}
+
+impl Features {
+    /// The farm's own wind is the blend of all winds by `weights`.
+    pub(super) fn new(
+        weather: &Weather,
+        readings: &Readings,
+        weights: &[f64],
+        nodes: &Nodes,
+        grid: &Grid,
+    ) -> Self {
+        let winds: Vec<_> =
+            readings.winds.iter().map(|wind| wind.each_ref().map(|part| nodes.pick(part))).collect();
+        let blend = |part: usize| -> Vec<f64> {
+            let at = |node| winds.iter().zip(weights).map(move |(wind, w): (&[Vec<f64>; 3], _)| w * wind[part][node]);
+            (0..nodes.len()).map(|node: usize| at(node).sum()).collect()
+        };
+        let [speed, u, v] = [0, 1, 2].map(blend);
+        let mut features = Self::default();
+        features.add_speed(&speed, nodes);
+        features.add_direction(u, v, nodes);
+        features.add_time(nodes, grid);
+
+        let (own, share) = (nodes.smoothed(&speed, 1), (FULL_WEIGHT_WINDS / winds.len() as f64).min(1.0).sqrt());
+        for (source, [speed, u, v]) in weather.sources.iter().zip(&winds).filter(|_| winds.len() > 1) {
+            let (label, smooth) = (source.wind.to_string(), nodes.smoothed(speed, 1));
+            features.add_for_both(&label, 0.35 * share, combined(&smooth, &own, |wind, own| wind - own));
+            features.add_for_trees(&label, smooth);
+            for part in heading(u, v) {
+                features.add_for_kernel(&label, 0.2 * share, part);
+            }
+        }
+        for (column, values) in weather.others.iter().zip(&readings.others) {
+            let weight = 0.5 / (weather.others.len() as f64).sqrt();
+            features.add_for_both(&column.name, weight, nodes.pick(values));
+        }
+        features
+    }
+
+    /// The neighbouring hours matter because a weather model often has a front early or late.
+    fn add_speed(&mut self, speed: &[f64], nodes: &Nodes) {
+        for hours in [1, 2, 4, 12] {
+            self.add_for_trees("wind speed", nodes.smoothed(speed, hours));
+        }
+        for (hours, weight) in (-3..).zip([0.6, 0.7, 0.9, 1.0, 0.9, 0.7, 0.6]) {
+            self.add_for_both("wind speed", weight, nodes.shifted(speed, hours));
+        }
+    }
+
+    fn add_direction(&mut self, u: Vec<f64>, v: Vec<f64>, nodes: &Nodes) {
+        let angle = combined(&u, &v, f64::atan2);
+        // A second angle has its seam on the opposite side.
+        let opposite = combined(&u, &v, |u, v| (-u).atan2(-v));
+        for part in heading(&u, &v) {
+            self.add_for_kernel("wind direction", 1.2, part);
+        }
+        for values in [nodes.shifted(&angle, -3), nodes.shifted(&angle, 3), angle, opposite, u, v] {
+            self.add_for_trees("wind direction", values);
+        }
+    }
+
+    fn add_time(&mut self, nodes: &Nodes, grid: &Grid) {
+        let angle: Vec<f64> = nodes.iter().map(|step| phases(grid, step)[0]).collect();
+        for wave in [f64::sin, f64::cos] {
+            self.add_for_both("time of day", 0.7, angle.iter().copied().map(wave).collect());
+        }
+        self.add_for_trees("time of day", angle);
+    }
+
+    fn add_for_both(&mut self, label: &str, kernel_weight: f64, values: Vec<f64>) {
+        self.columns.push(Feature { label: label.into(), values, kernel_weight, is_for_trees: true });
+    }
+
+    fn add_for_kernel(&mut self, label: &str, kernel_weight: f64, values: Vec<f64>) {
+        self.columns.push(Feature { label: label.into(), values, kernel_weight, is_for_trees: false });
+    }
+
+    fn add_for_trees(&mut self, label: &str, values: Vec<f64>) {
+        self.add_for_both(label, 0.0, values);
+    }
+
+    /// The columns whose factor is not zero, each multiplied by it. Rounding them to `f32` halves
+    /// the size of saved support vectors.
+    pub(super) fn table(&self, factors: &[f64]) -> Result<Matrix> {
+        let used = self.columns.iter().zip(factors).filter(|(_, factor)| **factor != 0.0);
+        Matrix::from_columns(used.map(|(column, factor)| {
+            column.values.iter().map(|value| f64::from((factor * value) as f32)).collect::<Vec<_>>()
+        }))
+    }
+}
+
+/// The components of the wind scaled to length 1; zero in a calm.
+fn heading(u: &[f64], v: &[f64]) -> [Vec<f64>; 2] {
+    let unit = |own: f64, other| own / energy_physics::wind::speed(own, other).max(1e-9);
+    [combined(u, v, unit), combined(v, u, unit)]
+}
+
+pub(super) fn combined(a: &[f64], b: &[f64], operation: impl Fn(f64, f64) -> f64) -> Vec<f64> {
+    a.iter().zip(b).map(|(&a, &b)| operation(a, b)).collect()
+}

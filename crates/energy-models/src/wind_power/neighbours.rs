@@ -1,0 +1,66 @@
+//! A correction from the forecasts for other farms, whose power is needed in training only.
+
+use forecast_core::{FitOptions, Matrix, Result};
+use linear_models::Ridge;
+use serde::{Deserialize, Serialize};
+
+use super::learner::Learner;
+use super::cross_fit::CrossFit;
+use super::features::{Features, combined};
+use super::nodes::Nodes;
+use super::weather::mean;
+
+/// The trees for each other farm.
+const TREES: usize = 50;
+/// The ridge penalties to try, per row. Errors last for hours, so they must be heavy.
+const PENALTIES: [f64; 3] = [0.003, 0.03, 0.3];
+
+/// A model of each other farm, and a ridge regression of the own error on how they differ.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Neighbours {
+    farms: Vec<Learner>,
+    correction: CrossFit,
+}
+
+impl Neighbours {
+    /// Corrects the held-out forecast `own` of `y`. `None` if that would not lower its error.
+    pub(super) fn fit(
+        farms: &[Vec<f64>],
+        (features, y): (&Features, &[f64]),
+        own: &mut Vec<f64>,
+        nodes: &Nodes,
+        options: &FitOptions<'_>,
+    ) -> Result<Option<Self>> {
+        if farms.is_empty() {
+            return Ok(None);
+        }
+        let fits = farms.iter().map(|power| Learner::trees(TREES, (features, power), options));
+        let (farms, held_out): (Vec<_>, Vec<_>) = fits.collect::<Result<_>>()?;
+        let (x, errors) = (differences(&held_out, own, nodes)?, combined(y, own, |y, own| y - own));
+
+        let (mut least, mut best) = (mean(errors.iter().map(|error| error.powi(2))), None);
+        for penalty in PENALTIES {
+            let ridge = Ridge::plain(penalty * y.len() as f64);
+            let (correction, shifts) = CrossFit::new(&ridge, &x, &errors, usize::MAX, options)?;
+            let left = mean(errors.iter().zip(&shifts).map(|(error, shift)| (error - shift).powi(2)));
+            if left < least {
+                (least, best) = (left, Some((correction, shifts)));
+            }
+        }
+        Ok(best.map(|(correction, shifts)| {
+            *own = combined(own, &shifts, |own, shift| own + shift);
+            Self { farms, correction }
+        }))
+    }
+
+    pub(super) fn corrected(&self, features: &Features, own: &[f64], nodes: &Nodes) -> Result<Vec<f64>> {
+        let farms = self.farms.iter().map(|farm| farm.predict(features)).collect::<Result<Vec<_>>>()?;
+        let shifts = self.correction.predict(&differences(&farms, own, nodes)?)?;
+        Ok(combined(own, &shifts, |own, shift| own + shift))
+    }
+}
+
+fn differences(farms: &[Vec<f64>], own: &[f64], nodes: &Nodes) -> Result<Matrix> {
+    let difference = |farm: &Vec<f64>| combined(&nodes.smoothed(farm, 1), own, |farm, own| farm - own);
+    Matrix::from_columns(farms.iter().map(difference))
+}
