@@ -1,3 +1,122 @@
-use crate::Row;
+//! The recommended wind power model on the ten farms of GEFCom2014, from weather forecasts alone.
 
-pub(crate) const ROWS: &[Row] = &[];
+use std::ops::Range;
+use std::path::Path;
+
+use jiff::civil::date;
+use rayon::prelude::*;
+use wattcast::metrics::{self, mean_pinball, nmae};
+use wattcast::models::WindPowerModel;
+use wattcast::{
+    Dataset, Error, FittedForecaster, Forecast, Grid, Result, Series, Stamp, Step, Task,
+};
+
+use crate::Row;
+use crate::data::{columns, wind_zone};
+use crate::measure::report;
+
+pub(crate) const ROWS: &[Row] = &[
+    Row { id: "A5", summary: "wind-power fitted on 2012, scored on 2013: NMAE", run: one_year },
+    Row { id: "A6", summary: "wind-power for each month of 2013: pinball loss", run: by_month },
+];
+
+/// The hours of 2013, counted from the start of 2012.
+const SCORED: Range<usize> = 366 * 24..731 * 24;
+
+fn one_year(folder: &Path) -> Result<()> {
+    let year = Year::new(folder)?;
+    let scores = year.0.iter().map(|(actual, forecast)| nmae(actual, forecast.values(), 1.0));
+    report("nmae_percent", mean(&scores.collect::<Result<Vec<_>>>()?));
+    year.coverage()?
+        .into_iter()
+        .for_each(|(label, share)| report(format!("coverage-{label}"), share));
+    Ok(())
+}
+
+/// The percentage of actuals inside the 10–90 % band: overall, and at the worst leads either way.
+pub(crate) fn coverage(folder: &Path) -> Result<Vec<(&'static str, f64)>> {
+    Year::new(folder)?.coverage()
+}
+
+fn by_month(folder: &Path) -> Result<()> {
+    let (farms, levels) = (farms(folder)?, (1..100).map(|rank| f64::from(rank) / 100.0));
+    let (mut losses, mut start) = (Vec::new(), SCORED.start);
+    for month in 1..=12 {
+        let hours = start..start + 24 * date(2013, month, 1).days_in_month() as usize;
+        let task = Task::new(hours.len()).quantiles(levels.clone());
+        let loss = |farm: &Dataset| {
+            let (actual, forecast) = forecast(farm, start, &task)?;
+            mean_pinball(&actual, forecast.quantiles())
+        };
+        losses.push(mean(&farms.par_iter().map(loss).collect::<Result<Vec<_>>>()?));
+        start = hours.end;
+    }
+    report("pinball", mean(&losses));
+    (1..).zip(losses).for_each(|(month, loss)| report(format!("pinball-month-{month}"), loss));
+    Ok(())
+}
+
+/// Each farm's actuals and forecast for 2013.
+struct Year(Vec<(Vec<f64>, Forecast)>);
+
+impl Year {
+    fn new(folder: &Path) -> Result<Self> {
+        let task = Task::new(SCORED.len()).quantiles([0.1, 0.9]);
+        let farms = farms(folder)?;
+        farms
+            .par_iter()
+            .map(|farm| forecast(farm, SCORED.start, &task))
+            .collect::<Result<_>>()
+            .map(Self)
+    }
+
+    /// The weather is forecast at each midnight, so the hour of the day is the lead.
+    fn coverage(&self) -> Result<Vec<(&'static str, f64)>> {
+        let at_lead = |lead: usize| {
+            let mut series: [Vec<f64>; 3] = Default::default();
+            for (actual, forecast) in &self.0 {
+                let curves = std::iter::once(&actual[..])
+                    .chain(forecast.quantiles().map(|(_, curve)| curve));
+                series
+                    .iter_mut()
+                    .zip(curves)
+                    .for_each(|(all, curve)| all.extend(curve[lead..].iter().step_by(24)));
+            }
+            metrics::coverage(&series[0], &series[1], &series[2]).map(|share| 100.0 * share)
+        };
+        let mut shares = (0..24).map(at_lead).collect::<Result<Vec<_>>>()?;
+        shares.sort_by(f64::total_cmp);
+        Ok(vec![("all", mean(&shares)), ("lowest", shares[0]), ("highest", shares[23])])
+    }
+}
+
+/// The actuals from hour `start` on, and their forecast by a model that sees no power from then on.
+fn forecast(farm: &Dataset, start: usize, task: &Task) -> Result<(Vec<f64>, Forecast)> {
+    let (model, cut) = (WindPowerModel::new().weather_only(true).capacity(1.0), farm.head(start));
+    let actual = farm.target().slice(start..start + task.horizon());
+    Ok((actual.values().to_vec(), model.fit(&cut, task)?.predict(&cut)?))
+}
+
+/// Each farm's power, with the forecast winds of all ten as known columns.
+fn farms(folder: &Path) -> Result<Vec<Dataset>> {
+    let first = "2012-01-01T01:00Z".parse().map_err(Error::other)?;
+    let grid = Grid::new(first, Step::hours(1))?.with_stamp(Stamp::End);
+    let (mut weather, mut powers) = (Vec::new(), Vec::new());
+    for zone in 1..=10 {
+        let names = ["power", "u10", "v10", "u100", "v100"];
+        let [power, winds @ ..] = columns(&wind_zone(folder, zone), names)?;
+        powers.push(Series::new(grid.clone(), power)?);
+        for (name, values) in names[1..].iter().zip(winds) {
+            weather.push((format!("{name}_zone{zone}"), Series::new(grid.clone(), values)?));
+        }
+    }
+    let farm = |power| {
+        let alone = Dataset::new("power", power);
+        weather.iter().try_fold(alone, |farm, (name, wind)| farm.with_known(name, wind.clone()))
+    };
+    powers.into_iter().map(farm).collect()
+}
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}

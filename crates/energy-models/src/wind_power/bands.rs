@@ -37,12 +37,16 @@ impl Bands {
 
     /// The quantiles at `forecast`, interpolated between the bands on either side of it.
     pub(super) fn at(&self, forecast: f64) -> impl Iterator<Item = f64> {
-        let (below, above) = self.0.split_at(self.0.partition_point(|band| band.forecast < forecast));
+        let (below, above) =
+            self.0.split_at(self.0.partition_point(|band| band.forecast < forecast));
         let sides = below.last().or(above.first()).zip(above.first().or(below.last()));
         sides.into_iter().flat_map(move |(low, high)| {
             let width = high.forecast - low.forecast;
             let share = if width > 0.0 { (forecast - low.forecast) / width } else { 0.0 };
-            low.quantiles.iter().zip(&high.quantiles).map(move |(low, high)| low + share * (high - low))
+            low.quantiles
+                .iter()
+                .zip(&high.quantiles)
+                .map(move |(low, high)| low + share * (high - low))
         })
     }
 }

@@ -18,11 +18,13 @@ impl Column {
     /// `None` if the column of `data` with these `values` has none that are sound.
     pub(super) fn learn(data: &Dataset, name: &str, values: &[f64]) -> Result<Option<Self>> {
         let (clean, _) = Cleaning::new().apply(&data.target().with_values(values)?)?;
-        Ok(Summary::new(clean.values()).ok().map(|Summary { min, max, mean, deviation, .. }| {
-            // A few weeks show only a part of what the weather can do.
-            let margin = (2.0 * (max - min)).max(0.1 * mean.abs());
-            Self { name: name.into(), low: min - margin, high: max + margin, mean, deviation }
-        }))
+        Ok(Summary::new(clean.values()).ok().map(
+            |Summary { min, max, mean, deviation, .. }| {
+                // A few weeks show only a part of what the weather can do.
+                let margin = (2.0 * (max - min)).max(0.1 * mean.abs());
+                Self { name: name.into(), low: min - margin, high: max + margin, mean, deviation }
+            },
+        ))
     }
 
     /// `value`, or NaN if it is not plausible.
@@ -30,8 +32,9 @@ impl Column {
         if self.low <= value && value <= self.high { value } else { f64::NAN }
     }
 
-    /// The checked `value`, in standard deviations from the mean.
+    /// The checked `value`, in standard deviations from the mean, up to six.
     pub(super) fn standardised(&self, value: f64) -> f64 {
-        (self.checked(value) - self.mean) / self.deviation.max(f64::MIN_POSITIVE)
+        let deviation = self.deviation.max(f64::MIN_POSITIVE);
+        ((self.checked(value) - self.mean) / deviation).clamp(-6.0, 6.0)
     }
 }

@@ -7,15 +7,15 @@ use forecast_core::{Dataset, Error, FitOptions, Matrix, Regressor, Result, Task}
 use linear_models::Ridge;
 use serde::{Deserialize, Serialize};
 
+use super::WindPowerModel;
 use super::features::Features;
 use super::learner::Learner;
-use super::outlook::Outlook;
 use super::neighbours::Neighbours;
 use super::nodes::Nodes;
+use super::outlook::Outlook;
 use super::power::{MIN_VALUES, Power};
-use super::weather::{Readings, Weather};
-use super::WindPowerModel;
 use super::training::{Findings, STAGES};
+use super::weather::{Readings, Weather};
 
 /// With fewer hours, a line through the wind speed does better than the learners.
 const MIN_ROWS: usize = 120;
@@ -81,7 +81,8 @@ impl Conversion {
         }
 
         let shares = weather.sources.iter().zip(&weights).filter(|(_, weight)| **weight >= 0.005);
-        let shares: Vec<_> = shares.map(|(source, w)| format!("{} {:.0} %", source.wind, 100.0 * w)).collect();
+        let shares: Vec<_> =
+            shares.map(|(source, w)| format!("{} {:.0} %", source.wind, 100.0 * w)).collect();
         findings.choose("wind", shares.join(", "));
         findings.importances = learners[0].importances(&features)?;
         findings.notes.extend(learners.iter().flat_map(Learner::notes));
@@ -89,7 +90,11 @@ impl Conversion {
     }
 
     /// The outlook for `steps` of `data`, and notes on the weather. It is less sure near their ends.
-    pub(super) fn predict(&self, data: &Dataset, steps: Range<usize>) -> Result<(Outlook, Vec<String>)> {
+    pub(super) fn predict(
+        &self,
+        data: &Dataset,
+        steps: Range<usize>,
+    ) -> Result<(Outlook, Vec<String>)> {
         let (readings, nodes) = (self.weather.read(data, steps.clone())?, Nodes::new(data, steps));
         let features = Features::new(&self.weather, &readings, &self.weights, &nodes, data.grid());
         let each = self.learners.iter().map(|learner| learner.predict(&features));
@@ -112,7 +117,9 @@ impl Conversion {
 fn target(power: &Power, nodes: &Nodes) -> Result<Vec<f64>> {
     let y = nodes.gather(&power.shares);
     match y.iter().filter(|y| !y.is_nan()).count() {
-        rows @ ..MIN_VALUES => Err(Error::too_short("hourly power beside a wind", MIN_VALUES, rows)),
+        rows @ ..MIN_VALUES => {
+            Err(Error::too_short("hourly power beside a wind", MIN_VALUES, rows))
+        }
         _ => Ok(y),
     }
 }
@@ -124,7 +131,8 @@ fn wind_weights(readings: &Readings, nodes: &Nodes, y: &[f64]) -> Result<Vec<f64
     };
     let (actual, mut fits) = (present(y), Vec::new());
     for [speed, ..] in &readings.winds {
-        let curve: Vec<f64> = nodes.pick(speed).iter().map(|speed| (2.0 * speed - 2.3).tanh()).collect();
+        let curve: Vec<f64> =
+            nodes.pick(speed).iter().map(|speed| (2.0 * speed - 2.3).tanh()).collect();
         let x = Matrix::from_columns([present(&nodes.smoothed(&curve, 1))])?;
         let line = Regressor::fit(&Ridge::plain(1e-6), x.view(), &actual, &FitOptions::new())?;
         fits.push(line.predict(x.view())?);

@@ -27,11 +27,13 @@ impl CrossFit {
     ) -> Result<(Self, Vec<f64>)> {
         let present: Vec<usize> = (0..y.len()).filter(|&row| !y[row].is_nan()).collect();
         let blocks = BLOCKS.min(present.len());
-        let fold_of =
-            |row: usize| present.partition_point(|&at| at < row) * blocks / present.len().max(1) % FOLDS;
+        let fold_of = |row: usize| {
+            present.partition_point(|&at| at < row) * blocks / present.len().max(1) % FOLDS
+        };
         let fit = |fold: usize| {
             let seed = derive_seed(options.random_seed(), fold as u64);
-            let rows: Vec<usize> = present.iter().copied().filter(|&row| fold_of(row) != fold).collect();
+            let rows: Vec<usize> =
+                present.iter().copied().filter(|&row| fold_of(row) != fold).collect();
             let rows = thinned(&rows, max_rows, seed);
             let targets: Vec<f64> = rows.iter().map(|&row| y[row]).collect();
             let table = x.view().select_rows(&rows)?;

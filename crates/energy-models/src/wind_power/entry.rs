@@ -15,7 +15,8 @@ pub(crate) const ENTRIES: &[Entry] = &[Entry {
         Setting::new("other-farms", "none", "observed columns of other farms' power, as A,B"),
         Setting::new("history", "1826d", "how much of the latest data to learn from"),
         Setting::new("trees", "150", "boosted trees in each fold").tune_integer(50, 500),
-        Setting::new("kernel-rows", "4000", "the most hours in each fold's SVR").tune_integer(1000, 8000),
+        Setting::new("kernel-rows", "4000", "the most hours in each fold's SVR")
+            .tune_integer(1000, 8000),
     ]],
     build,
 }];
@@ -40,7 +41,10 @@ fn build(spec: &ModelSpec) -> Result<Box<dyn Forecaster>> {
         };
     }
     if let Some(spare) = directions.next() {
-        return Err(Error::parameter("direction", format!("`{spare}` needs a `speed` to go with it")));
+        return Err(Error::parameter(
+            "direction",
+            format!("`{spare}` needs a `speed` to go with it"),
+        ));
     }
     model = spec.capacity.into_iter().fold(model, WindPowerModel::capacity);
     model = spec.apply(model, "weather-only", WindPowerModel::weather_only)?;

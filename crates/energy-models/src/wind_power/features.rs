@@ -1,6 +1,6 @@
 //! The table from which the learners predict power.
 
-use forecast_core::{Grid, Matrix, Result};
+use forecast_core::{Grid, Matrix};
 
 use super::nodes::{Nodes, phases};
 use super::weather::{Readings, Weather};
@@ -33,10 +33,18 @@ impl Features {
         nodes: &Nodes,
         grid: &Grid,
     ) -> Self {
-        let winds: Vec<_> =
-            readings.winds.iter().map(|wind| wind.each_ref().map(|part| nodes.pick(part))).collect();
+        let winds: Vec<_> = readings
+            .winds
+            .iter()
+            .map(|wind| wind.each_ref().map(|part| nodes.pick(part)))
+            .collect();
         let blend = |part: usize| -> Vec<f64> {
-            let at = |node| winds.iter().zip(weights).map(move |(wind, w): (&[Vec<f64>; 3], _)| w * wind[part][node]);
+            let at = |node| {
+                winds
+                    .iter()
+                    .zip(weights)
+                    .map(move |(wind, w): (&[Vec<f64>; 3], _)| w * wind[part][node])
+            };
             (0..nodes.len()).map(|node: usize| at(node).sum()).collect()
         };
         let [speed, u, v] = [0, 1, 2].map(blend);
@@ -45,10 +53,17 @@ impl Features {
         features.add_direction(u, v, nodes);
         features.add_time(nodes, grid);
 
-        let (own, share) = (nodes.smoothed(&speed, 1), (FULL_WEIGHT_WINDS / winds.len() as f64).min(1.0).sqrt());
-        for (source, [speed, u, v]) in weather.sources.iter().zip(&winds).filter(|_| winds.len() > 1) {
+        let (own, share) =
+            (nodes.smoothed(&speed, 1), (FULL_WEIGHT_WINDS / winds.len() as f64).min(1.0).sqrt());
+        for (source, [speed, u, v]) in
+            weather.sources.iter().zip(&winds).filter(|_| winds.len() > 1)
+        {
             let (label, smooth) = (source.wind.to_string(), nodes.smoothed(speed, 1));
-            features.add_for_both(&label, 0.35 * share, combined(&smooth, &own, |wind, own| wind - own));
+            features.add_for_both(
+                &label,
+                0.35 * share,
+                combined(&smooth, &own, |wind, own| wind - own),
+            );
             features.add_for_trees(&label, smooth);
             for part in heading(u, v) {
                 features.add_for_kernel(&label, 0.2 * share, part);
@@ -92,11 +107,21 @@ impl Features {
     }
 
     fn add_for_both(&mut self, label: &str, kernel_weight: f64, values: Vec<f64>) {
-        self.columns.push(Feature { label: label.into(), values, kernel_weight, is_for_trees: true });
+        self.columns.push(Feature {
+            label: label.into(),
+            values,
+            kernel_weight,
+            is_for_trees: true,
+        });
     }
 
     fn add_for_kernel(&mut self, label: &str, kernel_weight: f64, values: Vec<f64>) {
-        self.columns.push(Feature { label: label.into(), values, kernel_weight, is_for_trees: false });
+        self.columns.push(Feature {
+            label: label.into(),
+            values,
+            kernel_weight,
+            is_for_trees: false,
+        });
     }
 
     fn add_for_trees(&mut self, label: &str, values: Vec<f64>) {
@@ -105,11 +130,17 @@ impl Features {
 
     /// The columns whose factor is not zero, each multiplied by it. Rounding them to `f32` halves
     /// the size of saved support vectors.
-    pub(super) fn table(&self, factors: &[f64]) -> Result<Matrix> {
-        let used = self.columns.iter().zip(factors).filter(|(_, factor)| **factor != 0.0);
-        Matrix::from_columns(used.map(|(column, factor)| {
-            column.values.iter().map(|value| f64::from((factor * value) as f32)).collect::<Vec<_>>()
-        }))
+    pub(super) fn table(&self, factors: &[f64]) -> Matrix {
+        let used: Vec<_> = self.used(factors).collect();
+        Matrix::from_fn(self.columns[0].values.len(), used.len(), |node, at| {
+            let (column, factor) = used[at];
+            f64::from((factor * column.values[node]) as f32)
+        })
+    }
+
+    /// The columns of [`Features::table`], with their factors.
+    pub(super) fn used(&self, factors: &[f64]) -> impl Iterator<Item = (&Feature, f64)> {
+        self.columns.iter().zip(factors.iter().copied()).filter(|(_, factor)| *factor != 0.0)
     }
 }
 

@@ -8,9 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use super::column::Column;
 use super::conversion::Conversion;
-use super::outlook::Outlook;
 use super::lead::LeadModel;
 use super::nodes::CONTEXT;
+use super::outlook::Outlook;
 use super::power::PowerRange;
 use super::timeline::{Timeline, memory};
 
@@ -46,7 +46,8 @@ impl FittedWindPowerModel {
             return (data.tail(context), None, Some(note));
         };
         let window = data.tail(late + memory(data.step()) + context);
-        let note = (late > 0).then(|| format!("the last {late} values of `{name}` are missing or faulty"));
+        let note =
+            (late > 0).then(|| format!("the last {late} values of `{name}` are missing or faulty"));
         let latest = window.len() - late - 1;
         (window, Some(latest), note)
     }
@@ -72,9 +73,13 @@ impl FittedWindPowerModel {
                 continue;
             }
             let latest = latest.filter(|_| lead.reads_power);
-            let inputs: Vec<_> = shares.iter().map(|(row, _)| timeline.inputs(latest, first + row)).collect();
+            let inputs: Vec<_> =
+                shares.iter().map(|(row, _)| timeline.inputs(latest, first + row)).collect();
             for ((row, share), values) in shares.into_iter().zip(lead.predict(&inputs)?) {
-                rows.row_mut(row).iter_mut().zip(values).for_each(|(sum, value)| *sum += share * value);
+                rows.row_mut(row)
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(sum, value)| *sum += share * value);
             }
         }
         Ok(rows)
@@ -94,12 +99,14 @@ impl FittedForecaster for FittedWindPowerModel {
         let readings = &data.target().values()[..latest.map_or(0, |latest| latest + 1)];
         let power: Vec<f64> = readings.iter().map(|&power| self.range.share(power)).collect();
         let unit = self.range.unit();
-        let highest = power.iter().fold(self.range.highest, |highest, share| highest.max(share * unit));
+        let highest =
+            power.iter().fold(self.range.highest, |highest, share| highest.max(share * unit));
         let ceiling = self.capacity.unwrap_or(highest);
 
         let timeline = Timeline::new(&data, power, outlook, &self.observed, self.is_seasonal)?;
         let rows = self.rows(&timeline, latest, data.len() + leads.start)?;
-        let quantiles = Matrix::from_fn(rows.rows(), levels.len(), |row, level| rows.row(row)[1 + level]);
+        let quantiles =
+            Matrix::from_fn(rows.rows(), levels.len(), |row, level| rows.row(row)[1 + level]);
         let forecast = self.info.forecast(&data, rows.column(0).collect::<Vec<_>>())?;
         let forecast = forecast.with_quantiles(levels, quantiles)?;
         let forecast = forecast.with_notes(&self.notes).with_notes(note).with_notes(weather_notes);
@@ -129,7 +136,9 @@ impl FittedForecaster for FittedWindPowerModel {
 impl SavedForecaster for FittedWindPowerModel {
     fn validate(&self) -> Result<()> {
         if self.leads.is_empty() || !self.leads.is_sorted_by(|a, b| a.distance < b.distance) {
-            return Err(Error::model_file("a wind power model's leads are missing or out of order"));
+            return Err(Error::model_file(
+                "a wind power model's leads are missing or out of order",
+            ));
         }
         self.conversion.iter().try_for_each(Conversion::validate)
     }

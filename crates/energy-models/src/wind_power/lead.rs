@@ -33,10 +33,16 @@ pub(super) struct LeadModel {
 
 impl LeadModel {
     /// Fails with [`Error::TooShort`] if too few readings lie `distance` apart.
-    pub(super) fn fit(timeline: &Timeline<'_>, distance: usize, reads_power: bool, task: &Task) -> Result<Self> {
+    pub(super) fn fit(
+        timeline: &Timeline<'_>,
+        distance: usize,
+        reads_power: bool,
+        task: &Task,
+    ) -> Result<Self> {
         let back = if reads_power { distance } else { 0 };
         let is_present = |step: usize| !timeline.power[step].is_nan();
-        let steps = (back..timeline.power.len()).filter(|&step| is_present(step) && is_present(step - back));
+        let steps = (back..timeline.power.len())
+            .filter(|&step| is_present(step) && is_present(step - back));
         let steps = thinned(&steps.collect::<Vec<_>>(), MAX_ROWS, task.random_seed());
         if steps.len() < MIN_VALUES {
             return Err(Error::too_short("a wind power model", MIN_VALUES, steps.len()));
@@ -47,14 +53,17 @@ impl LeadModel {
         let most_inputs = (steps.len() / ROWS_PER_INPUT).max(1);
         let options = FitOptions::new().monitor(task.progress().silent());
 
-        let misses: Vec<f64> = actual.clone().zip(&inputs).map(|(y, row)| y - row.outlook).collect();
+        let misses: Vec<f64> =
+            actual.clone().zip(&inputs).map(|(y, row)| y - row.outlook).collect();
         let median = QuantileRegression::new().penalty(5.0).tolerance(1e-5);
-        let shift = Regressor::fit(&median, shift_table(&inputs, most_inputs)?.view(), &misses, &options)?;
+        let shift =
+            Regressor::fit(&median, shift_table(&inputs, most_inputs)?.view(), &misses, &options)?;
         let points = points(&*shift, &inputs, most_inputs)?;
 
         // A fit to n rows with k inputs misses new rows by about 1 + k/n times as much.
         let optimism = 1.0 + most_inputs.min(inputs[0].shift.len()) as f64 / steps.len() as f64;
-        let errors: Vec<f64> = actual.zip(&points).map(|(y, point)| optimism * (y - point)).collect();
+        let errors: Vec<f64> =
+            actual.zip(&points).map(|(y, point)| optimism * (y - point)).collect();
         let sizes: Vec<f64> = errors.iter().map(|error| error.abs()).collect();
         let error = mean(sizes.iter().copied());
         let x = spread_table(&inputs, &points, most_inputs)?;
@@ -70,7 +79,8 @@ impl LeadModel {
         let points = points(&*self.shift, inputs, self.most_inputs)?;
         let sizes = self.spread.predict(spread_table(inputs, &points, self.most_inputs)?.view())?;
         let row = |(point, size): (f64, f64)| {
-            let quantiles = self.bands.at(point).map(|scaled| point + scaled * floored(size, self.error));
+            let quantiles =
+                self.bands.at(point).map(|scaled| point + scaled * floored(size, self.error));
             std::iter::once(point).chain(quantiles).collect()
         };
         Ok(points.into_iter().zip(sizes).map(row).collect())

@@ -26,7 +26,8 @@ impl Learner {
         max_rows: usize,
         options: &FitOptions<'_>,
     ) -> Result<(Self, Vec<f64>)> {
-        let (model, held_out) = CrossFit::new(regressor, &features.table(&factors)?, y, max_rows, options)?;
+        let (model, held_out) =
+            CrossFit::new(regressor, &features.table(&factors), y, max_rows, options)?;
         Ok((Self { factors, model }, held_out))
     }
 
@@ -36,7 +37,8 @@ impl Learner {
         (features, y): (&Features, &[f64]),
         options: &FitOptions<'_>,
     ) -> Result<(Self, Vec<f64>)> {
-        let factors: Vec<f64> = features.columns.iter().map(|column| column.is_for_trees.into()).collect();
+        let factors: Vec<f64> =
+            features.columns.iter().map(|column| column.is_for_trees.into()).collect();
         let offered = (16.0 / factors.iter().sum::<f64>()).clamp(0.2, 0.4);
         let rate = (9.0 / count as f64).min(0.3);
         let boosting = Boosting::new().loss(Loss::Absolute).trees(count).learning_rate(rate);
@@ -63,7 +65,7 @@ impl Learner {
     }
 
     pub(super) fn predict(&self, features: &Features) -> Result<Vec<f64>> {
-        self.model.predict(&features.table(&self.factors)?)
+        self.model.predict(&features.table(&self.factors))
     }
 
     pub(super) fn notes(&self) -> impl Iterator<Item = String> {
@@ -71,8 +73,8 @@ impl Learner {
     }
 
     pub(super) fn importances(&self, features: &Features) -> Result<Vec<(String, f64)>> {
-        let used = features.columns.iter().zip(&self.factors).filter(|(_, factor)| **factor != 0.0);
-        let labels: Vec<String> = used.map(|(column, _)| column.label.clone()).collect();
+        let labels: Vec<String> =
+            features.used(&self.factors).map(|(column, _)| column.label.clone()).collect();
         let importances = self.model.importances(labels.len())?;
         Ok(labels.into_iter().zip(importances).collect())
     }

@@ -102,7 +102,11 @@ impl WindPowerModel {
     }
 
     /// Adds a wind by its speed, and the direction that it comes from in degrees.
-    pub fn speed_and_direction(mut self, speed: impl Into<String>, direction: impl Into<String>) -> Self {
+    pub fn speed_and_direction(
+        mut self,
+        speed: impl Into<String>,
+        direction: impl Into<String>,
+    ) -> Self {
         self.winds.push(Wind::Polar(speed.into(), direction.into()));
         self
     }
@@ -147,7 +151,10 @@ impl WindPowerModel {
         Error::check_range("trees", self.trees, 1..=100_000)?;
         Error::check_range("kernel_rows", self.kernel_rows, 10..=100_000)?;
         if let Some(capacity) = self.capacity.filter(|&value| !(value > 0.0 && value.is_finite())) {
-            return Err(Error::parameter("capacity", format!("must be positive, but is {capacity}")));
+            return Err(Error::parameter(
+                "capacity",
+                format!("must be positive, but is {capacity}"),
+            ));
         }
         training::fit(self, data, task)
     }

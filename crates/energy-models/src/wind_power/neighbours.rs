@@ -4,9 +4,9 @@ use forecast_core::{FitOptions, Matrix, Result};
 use linear_models::Ridge;
 use serde::{Deserialize, Serialize};
 
-use super::learner::Learner;
 use super::cross_fit::CrossFit;
 use super::features::{Features, combined};
+use super::learner::Learner;
 use super::nodes::Nodes;
 use super::weather::mean;
 
@@ -36,13 +36,14 @@ impl Neighbours {
         }
         let fits = farms.iter().map(|power| Learner::trees(TREES, (features, power), options));
         let (farms, held_out): (Vec<_>, Vec<_>) = fits.collect::<Result<_>>()?;
-        let (x, errors) = (differences(&held_out, own, nodes)?, combined(y, own, |y, own| y - own));
+        let (x, errors) = (differences(&held_out, own, nodes), combined(y, own, |y, own| y - own));
 
         let (mut least, mut best) = (mean(errors.iter().map(|error| error.powi(2))), None);
         for penalty in PENALTIES {
             let ridge = Ridge::plain(penalty * y.len() as f64);
             let (correction, shifts) = CrossFit::new(&ridge, &x, &errors, usize::MAX, options)?;
-            let left = mean(errors.iter().zip(&shifts).map(|(error, shift)| (error - shift).powi(2)));
+            let left =
+                mean(errors.iter().zip(&shifts).map(|(error, shift)| (error - shift).powi(2)));
             if left < least {
                 (least, best) = (left, Some((correction, shifts)));
             }
@@ -53,14 +54,20 @@ impl Neighbours {
         }))
     }
 
-    pub(super) fn corrected(&self, features: &Features, own: &[f64], nodes: &Nodes) -> Result<Vec<f64>> {
-        let farms = self.farms.iter().map(|farm| farm.predict(features)).collect::<Result<Vec<_>>>()?;
-        let shifts = self.correction.predict(&differences(&farms, own, nodes)?)?;
+    pub(super) fn corrected(
+        &self,
+        features: &Features,
+        own: &[f64],
+        nodes: &Nodes,
+    ) -> Result<Vec<f64>> {
+        let farms =
+            self.farms.iter().map(|farm| farm.predict(features)).collect::<Result<Vec<_>>>()?;
+        let shifts = self.correction.predict(&differences(&farms, own, nodes))?;
         Ok(combined(own, &shifts, |own, shift| own + shift))
     }
 }
 
-fn differences(farms: &[Vec<f64>], own: &[f64], nodes: &Nodes) -> Result<Matrix> {
-    let difference = |farm: &Vec<f64>| combined(&nodes.smoothed(farm, 1), own, |farm, own| farm - own);
-    Matrix::from_columns(farms.iter().map(difference))
+fn differences(farms: &[Vec<f64>], own: &[f64], nodes: &Nodes) -> Matrix {
+    let farms: Vec<_> = farms.iter().map(|farm| nodes.smoothed(farm, 1)).collect();
+    Matrix::from_fn(own.len(), farms.len(), |node, farm| farms[farm][node] - own[node])
 }

@@ -24,7 +24,8 @@ impl Nodes {
     pub(super) fn new(data: &Dataset, steps: Range<usize>) -> Self {
         let per_hour = data.step().per_day() / 24.0;
         let stride = (per_hour as usize).max(1);
-        let first = steps.start + (data.len().saturating_sub(steps.start) % stride).min(steps.len() - 1);
+        let first =
+            steps.start + (data.len().saturating_sub(steps.start) % stride).min(steps.len() - 1);
         Self { steps, first, stride, per_hour: per_hour / stride as f64 }
     }
 
@@ -45,7 +46,8 @@ impl Nodes {
     pub(super) fn gather(&self, values: &[f64]) -> Vec<f64> {
         let around = |step: usize| {
             let at = step - self.steps.start;
-            let near = at.saturating_sub(self.stride / 2)..values.len().min(at + self.stride / 2 + 1);
+            let near =
+                at.saturating_sub(self.stride / 2)..values.len().min(at + self.stride / 2 + 1);
             super::weather::mean(values[near].iter().copied())
         };
         self.iter().map(around).collect()

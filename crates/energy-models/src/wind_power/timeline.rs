@@ -3,8 +3,8 @@
 use forecast_core::{Dataset, Grid, Result, Span, Step};
 
 use super::column::Column;
-use super::outlook::Outlook;
 use super::nodes::phases;
+use super::outlook::Outlook;
 use super::weather::mean;
 
 /// The steps that the inputs look back from the latest reading.
@@ -55,11 +55,14 @@ impl<'a> Timeline<'a> {
         shift.extend(bends(outlook));
         shift.extend([self.outlook.detail[step], self.outlook.dissent[step]]);
 
-        let ramp = outlook_at(step + 2 * self.hour) - outlook_at(step.saturating_sub(2 * self.hour));
+        let ramp =
+            outlook_at(step + 2 * self.hour) - outlook_at(step.saturating_sub(2 * self.hour));
         spread.extend([ramp.abs(), self.outlook.dissent[step].abs()]);
         let [day, year] = phases(&self.grid, step);
         let angles = [day, 2.0 * day, year];
-        for (sine, cosine) in angles[..2 + usize::from(self.is_seasonal)].iter().map(|angle| angle.sin_cos()) {
+        for (sine, cosine) in
+            angles[..2 + usize::from(self.is_seasonal)].iter().map(|angle| angle.sin_cos())
+        {
             shift.extend([sine, cosine]);
             spread.extend([sine, cosine]);
         }
@@ -69,7 +72,9 @@ impl<'a> Timeline<'a> {
     /// The shift and spread inputs that come from the readings up to `latest`, which is present.
     fn recent(&self, latest: usize) -> (Vec<f64>, Vec<f64>) {
         let memory = memory(self.grid.step());
-        let back = |steps: usize| (latest.saturating_sub(steps - 1)..=latest).rev().step_by(steps.div_ceil(24));
+        let back = |steps: usize| {
+            (latest.saturating_sub(steps - 1)..=latest).rev().step_by(steps.div_ceil(24))
+        };
         let error = |step: usize| self.power[step] - self.outlook.power[step];
         let mean_error = |steps: usize| mean(back(steps).map(error));
         let change = |step: usize| (self.power[step] - self.power[step.saturating_sub(1)]).abs();

@@ -6,12 +6,12 @@ use ts_preprocess::Summary;
 
 use super::column::Column;
 use super::conversion::Conversion;
-use super::outlook::Outlook;
 use super::lead::LeadModel;
 use super::nodes::CONTEXT;
+use super::outlook::Outlook;
 use super::power::Power;
 use super::timeline::{Timeline, memory};
-use super::weather::Weather;
+use super::weather::{Weather, mean};
 use super::wind::Wind;
 use super::{FittedWindPowerModel, WindPowerModel};
 
@@ -38,7 +38,11 @@ impl Findings {
     }
 }
 
-pub(super) fn fit(settings: &WindPowerModel, data: &Dataset, task: &Task) -> Result<FittedWindPowerModel> {
+pub(super) fn fit(
+    settings: &WindPowerModel,
+    data: &Dataset,
+    task: &Task,
+) -> Result<FittedWindPowerModel> {
     let mut info = ModelInfo::new("wind-power", data, task)?;
     let (step, mut findings) = (data.step(), Findings::default());
     let data = &data.for_fitting().tail(settings.history.to_steps(step));
@@ -50,7 +54,8 @@ pub(super) fn fit(settings: &WindPowerModel, data: &Dataset, task: &Task) -> Res
 
     let (conversion, outlook) = match weather(settings, data, &mut findings)? {
         Some(weather) => {
-            let (conversion, outlook) = Conversion::fit(settings, weather, data, &mut power, task, &mut findings)?;
+            let (conversion, outlook) =
+                Conversion::fit(settings, weather, data, &mut power, task, &mut findings)?;
             info.known = conversion.weather.column_names().collect();
             (Some(conversion), outlook)
         }
@@ -73,12 +78,19 @@ pub(super) fn fit(settings: &WindPowerModel, data: &Dataset, task: &Task) -> Res
     if let [first, .., last] = &leads[..] {
         history += last.distance + memory(step);
         let gain = (1.0 - first.error / last.error).max(0.0);
-        findings.choose("recent power", format!("lowers the error of the first step by {:.0} %", 100.0 * gain));
+        findings.choose(
+            "recent power",
+            format!("lowers the error of the first step by {:.0} %", 100.0 * gain),
+        );
+        // Each stage is credited with the error that it removes.
+        let flat_error = mean(timeline.power.iter().map(|share| (share - usual).abs()));
         let in_task = leads.iter().filter(|lead| lead.distance <= task.leads().end);
-        let gain = (1.0 - mean_error(in_task) / last.error).max(0.0);
         let total: f64 = findings.importances.iter().map(|input| input.1).sum();
-        findings.importances.iter_mut().for_each(|input| input.1 *= (1.0 - gain) / total);
-        findings.importances.push(("recent power".into(), gain));
+        let factor = (flat_error - last.error).max(0.0) / total;
+        findings.importances.iter_mut().for_each(|input| input.1 *= factor);
+        findings
+            .importances
+            .push(("recent power".into(), (last.error - mean_error(in_task)).max(0.0)));
     } else {
         findings.choose("recent power", "not used");
         observed.clear();
@@ -87,7 +99,10 @@ pub(super) fn fit(settings: &WindPowerModel, data: &Dataset, task: &Task) -> Res
     info.choices = findings.choices;
     let info = info.with_history(0, Some(history)).with_importances(findings.importances);
     Ok(FittedWindPowerModel {
-        info: info.with_notes(&findings.warnings).with_notes(power.notes).with_notes(findings.notes),
+        info: info
+            .with_notes(&findings.warnings)
+            .with_notes(power.notes)
+            .with_notes(findings.notes),
         range: power.range,
         capacity: settings.capacity,
         conversion,
@@ -100,7 +115,11 @@ pub(super) fn fit(settings: &WindPowerModel, data: &Dataset, task: &Task) -> Res
 }
 
 /// The winds that the settings name, or else those that the columns' names suggest.
-fn weather(settings: &WindPowerModel, data: &Dataset, findings: &mut Findings) -> Result<Option<Weather>> {
+fn weather(
+    settings: &WindPowerModel,
+    data: &Dataset,
+    findings: &mut Findings,
+) -> Result<Option<Weather>> {
     let found = Wind::find(data.known_names());
     let winds = if settings.winds.is_empty() { &found } else { &settings.winds };
     let (weather, notes) = Weather::learn(data, winds)?;
@@ -116,7 +135,9 @@ fn weather(settings: &WindPowerModel, data: &Dataset, findings: &mut Findings) -
         return Err(Error::parameter("other_farms", format!("needs weather, but {problem}")));
     }
     findings.choose("wind", "none");
-    findings.warnings.extend((data.known_names().len() > 0).then(|| format!("used no weather: {problem}")));
+    findings
+        .warnings
+        .extend((data.known_names().len() > 0).then(|| format!("used no weather: {problem}")));
     Ok(None)
 }
 
@@ -124,7 +145,8 @@ fn weather(settings: &WindPowerModel, data: &Dataset, findings: &mut Findings) -
 /// slowly. They go on past the horizon, since readings may be late.
 fn distances(settings: &WindPowerModel, data: &Dataset, task: &Task) -> Vec<usize> {
     let reach = if settings.weather_only { 0 } else { REACH.to_steps(data.step()).max(4) };
-    let ladder = std::iter::successors(Some(task.gap_steps() + 1), |&at| Some((at * 7 / 4).max(at + 1)));
+    let ladder =
+        std::iter::successors(Some(task.gap_steps() + 1), |&at| Some((at * 7 / 4).max(at + 1)));
     ladder.take_while(|&distance| distance < reach).chain([reach]).collect()
 }
 

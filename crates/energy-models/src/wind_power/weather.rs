@@ -85,7 +85,9 @@ impl Weather {
                 let is_needed = steps.start + start < data.len() || start + run.len() < steps.len();
                 if run[0].is_nan() && run.len() > usual_gap && is_needed {
                     notes.push(format!("filled a long gap in `{name}`"));
-                    is_guessed[start..start + run.len()].iter_mut().for_each(|flag| *flag |= is_wind);
+                    is_guessed[start..start + run.len()]
+                        .iter_mut()
+                        .for_each(|flag| *flag |= is_wind);
                 }
                 start += run.len();
             }
@@ -98,11 +100,13 @@ impl Weather {
         let (mut winds, mut others) = (Vec::new(), Vec::new());
         for source in &self.sources {
             let name = source.wind.to_string();
-            let [speed, u, v] = source.read(data, steps.clone())?.map(|part| filled(&name, part, true));
+            let [speed, u, v] =
+                source.read(data, steps.clone())?.map(|part| filled(&name, part, true));
             winds.push([speed?, u?, v?]);
         }
         for column in &self.others {
-            let values = known(data, column, steps.clone())?.map(|value| column.standardised(value));
+            let values =
+                known(data, column, steps.clone())?.map(|value| column.standardised(value));
             others.push(filled(&column.name, values.collect(), false)?);
         }
         Ok(Readings { winds, others, is_guessed, notes })

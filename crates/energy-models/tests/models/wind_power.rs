@@ -27,7 +27,8 @@ fn farm(len: usize, step: Step) -> Result<Dataset> {
         wander(len + 200, per_step(0.95), seed).iter().map(|x| mean + 3.5 * x).collect()
     };
     let (u, v, miss) = (component(6.0, 1), component(2.0, 2), wander(len, per_step(0.8), 3));
-    let power: Vec<f64> = (0..len).map(|at| power_curve(u[at].hypot(v[at]) + 0.7 * miss[at])).collect();
+    let power: Vec<f64> =
+        (0..len).map(|at| power_curve(u[at].hypot(v[at]) + 0.7 * miss[at])).collect();
     Dataset::new("power", Series::new(grid.clone(), power)?)
         .with_known("u100", Series::new(grid.clone(), u)?)?
         .with_known("v100", Series::new(grid, v)?)
@@ -52,8 +53,12 @@ fn with_power(data: &Dataset, edit: impl FnOnce(&mut [f64])) -> Result<Dataset> 
 }
 
 /// Each forecast from every fifth origin after training, with its actuals.
-fn later<'a>(model: &dyn FittedForecaster, data: &'a Dataset) -> Result<Vec<(Forecast, &'a [f64])>> {
-    let (first, leads) = (data.grid().position(model.info().trained_until())?, model.info().task.leads());
+fn later<'a>(
+    model: &dyn FittedForecaster,
+    data: &'a Dataset,
+) -> Result<Vec<(Forecast, &'a [f64])>> {
+    let (first, leads) =
+        (data.grid().position(model.info().trained_until())?, model.info().task.leads());
     let outcome = |origin: usize| {
         Ok((model.predict(&data.head(origin))?, &data.target().values()[origin + leads.start..]))
     };
@@ -61,7 +66,8 @@ fn later<'a>(model: &dyn FittedForecaster, data: &'a Dataset) -> Result<Vec<(For
 }
 
 fn error_at(step: usize, outcomes: &[(Forecast, &[f64])]) -> f64 {
-    let errors = outcomes.iter().map(|(forecast, actual)| (forecast.values()[step] - actual[step]).abs());
+    let errors =
+        outcomes.iter().map(|(forecast, actual)| (forecast.values()[step] - actual[step]).abs());
     errors.sum::<f64>() / outcomes.len() as f64 / CAPACITY
 }
 
@@ -139,7 +145,10 @@ fn winds_are_found_by_their_usual_names() -> Result<()> {
     };
     for (names, wind) in [
         (&["V10", "U10", "t2m"][..], "U10/V10"),
-        (&["100m_u_component_of_wind", "100m_v_component_of_wind"], "100m_u_component_of_wind/100m_v"),
+        (
+            &["100m_u_component_of_wind", "100m_v_component_of_wind"],
+            "100m_u_component_of_wind/100m_v",
+        ),
         (&["northward_wind", "eastward_wind"], "eastward_wind/northward_wind"),
         (&["wind_direction_80m", "wind_speed_80m"], "wind_speed_80m/wind_direction_80m"),
         (&["WS50M", "WD50M"], "WS50M/WD50M"),
@@ -162,7 +171,8 @@ fn the_farms_own_wind_is_told_from_a_distant_one() -> Result<()> {
     let distant: Vec<f64> = wander(700, 0.95, 9).iter().map(|x| (7.0 + 3.0 * x).abs()).collect();
     let data = data.clone().with_known("ws_far", data.target().with_values(distant)?)?;
     let model = small().fit(&data, &Task::new(24))?;
-    let own = choice(&model, "wind").strip_prefix("u100/v100 ").and_then(|rest| rest.split(' ').next());
+    let own =
+        choice(&model, "wind").strip_prefix("u100/v100 ").and_then(|rest| rest.split(' ').next());
     assert!(own.unwrap().parse::<u32>().unwrap() >= 90, "{}", model.info());
     assert_eq!(model.info().importances[0].0, "wind speed");
     Ok(())
