@@ -8,15 +8,6 @@ pub(crate) const TREES: RangeInclusive<usize> = 1..=100_000;
 pub(crate) const BINS: RangeInclusive<usize> = 2..=255;
 pub(crate) const POSITIVE: RangeInclusive<usize> = 1..=usize::MAX;
 
-pub(crate) fn count(name: &str, value: usize, range: RangeInclusive<usize>) -> Result<()> {
-    let bound = match value {
-        _ if value < *range.start() => format!("at least {}", range.start()),
-        _ if value > *range.end() => format!("at most {}", range.end()),
-        _ => return Ok(()),
-    };
-    Err(Error::parameter(name, format!("must be {bound}, but is {value}")))
-}
-
 pub(crate) fn share(name: &str, value: f64, most: f64) -> Result<()> {
     if value > 0.0 && value <= most {
         return Ok(());

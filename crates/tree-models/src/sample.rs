@@ -3,7 +3,6 @@
 use forecast_core::{Error, FitOptions, MatrixView, Result};
 
 use crate::bins::Bins;
-use crate::check;
 
 /// Beyond these, the sums in a histogram or the squares of the targets would overflow.
 const MAX_ROWS: usize = 1 << 28;
@@ -25,7 +24,7 @@ impl Sample {
         options: &FitOptions<'_>,
         bins: usize,
     ) -> Result<Self> {
-        check::count("rows", x.rows(), 0..=MAX_ROWS)?;
+        Error::check_range("rows", x.rows(), 0..=MAX_ROWS)?;
         for y in targets {
             options.check_with_missing(x, y)?;
             if let Some(row) = y.iter().position(|target| target.abs() > MAX_TARGET) {

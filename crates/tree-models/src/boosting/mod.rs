@@ -223,12 +223,12 @@ impl Regressor for Boosting {
 impl SavedRegressorSettings for Boosting {
     fn validate(&self) -> Result<()> {
         self.loss.check()?;
-        check::count("trees", self.trees, check::TREES)?;
-        check::count("leaves", self.leaves, 2..=4096)?;
-        check::count("max_depth", self.max_depth.unwrap_or(1), check::POSITIVE)?;
-        check::count("min_leaf_rows", self.min_leaf_rows, check::POSITIVE)?;
-        check::count("bins", self.bins, check::BINS)?;
-        check::count("early_stopping", self.patience.unwrap_or(1), check::POSITIVE)?;
+        Error::check_range("trees", self.trees, check::TREES)?;
+        Error::check_range("leaves", self.leaves, 2..=4096)?;
+        Error::check_range("max_depth", self.max_depth.unwrap_or(1), check::POSITIVE)?;
+        Error::check_range("min_leaf_rows", self.min_leaf_rows, check::POSITIVE)?;
+        Error::check_range("bins", self.bins, check::BINS)?;
+        Error::check_range("early_stopping", self.patience.unwrap_or(1), check::POSITIVE)?;
         check::share("learning_rate", self.learning_rate, 1.0)?;
         check::share("row_share", self.row_share, 1.0)?;
         check::share("column_share", self.column_share, 1.0)?;

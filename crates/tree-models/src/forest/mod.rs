@@ -3,7 +3,7 @@ mod grower;
 mod quantiles;
 
 use forecast_core::{
-    FitOptions, FittedRegressor, MatrixView, Regressor, Result, SavedRegressorSettings,
+    Error, FitOptions, FittedRegressor, MatrixView, Regressor, Result, SavedRegressorSettings,
 };
 use serde::{Deserialize, Serialize};
 
@@ -140,10 +140,10 @@ impl Regressor for Forest {
 #[typetag::serde(name = "forest")]
 impl SavedRegressorSettings for Forest {
     fn validate(&self) -> Result<()> {
-        check::count("trees", self.trees, check::TREES)?;
-        check::count("min_leaf_rows", self.min_leaf_rows, check::POSITIVE)?;
-        check::count("max_depth", self.max_depth.unwrap_or(1), check::POSITIVE)?;
-        check::count("bins", self.bins, check::BINS)?;
+        Error::check_range("trees", self.trees, check::TREES)?;
+        Error::check_range("min_leaf_rows", self.min_leaf_rows, check::POSITIVE)?;
+        Error::check_range("max_depth", self.max_depth.unwrap_or(1), check::POSITIVE)?;
+        Error::check_range("bins", self.bins, check::BINS)?;
         check::share("column_share", self.column_share, 1.0)?;
         check::share("row_share", self.row_share, 1.0)
     }
