@@ -12,6 +12,8 @@ const MAX_SLOTS: usize = 96;
 const REACH: f64 = 30.0;
 /// The weight, in values at full sun, with which the overall factor enters each cell.
 const PRIOR: f64 = 2.0;
+/// W/m² of clear sky above which a working sensor or array never reads zero.
+const BROAD_DAY: f64 = 100.0;
 
 /// Factors by season and time of day, between which it interpolates.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -39,7 +41,11 @@ impl SeasonTable {
         let mut slots: Vec<Vec<Sample>> = (0..count).map(|_| Vec::new()).collect();
         for (index, &share) in shares.values().iter().enumerate() {
             let (time, base) = (days(grid, index), base.map_or(1.0, |base| base[index]));
-            if base > 0.0 && !share.is_nan() {
+            // A long outage must not pass for the clear day of its season.
+            let is_outage = matches!(summary, Summary::Clear)
+                && share == 0.0
+                && (base > BROAD_DAY || count == 1);
+            if base > 0.0 && !share.is_nan() && !is_outage {
                 let slot = ((time - phase).rem_euclid(1.0) * count as f64).round() as usize % count;
                 slots[slot].push(Sample { season: season(time), share, base });
             }

@@ -46,12 +46,13 @@ fn three_weeks_carry_into_other_seasons() -> Result<()> {
 }
 
 #[test]
-fn shading_is_learnt_despite_spikes_sentinels_and_absent_nights() -> Result<()> {
+fn shading_is_learnt_despite_spikes_an_outage_and_absent_nights() -> Result<()> {
     let (clear, cloudy) = roof(Site::new(48.0, 11.0)?, 180.0, Step::hours(1))?;
     let shade = |index: usize| if index % 24 == 9 { 0.5 } else { 1.0 };
     let logged = cloudy.values().iter().enumerate().map(|(index, &power)| match index % 499 {
         0 => 1e9,
         1 => -9999.0,
+        _ if (3000..4700).contains(&index) => 0.0,
         _ if power == 0.0 => f64::NAN,
         _ => power * shade(index),
     });
