@@ -33,10 +33,10 @@ pub(crate) const ENTRIES: &[Entry] = &[
 ];
 
 const RECOMMENDED: &[Setting] = &[
-    Setting::new("trees", "200", "Boosted trees; 0 leaves the ridge alone").tune_integer(50, 500),
+    Setting::new("trees", "150", "Boosted trees; 0 leaves the ridge alone").tune_integer(50, 500),
     Setting::new("leaves", "8, or 16 with known columns", "The most leaves of a tree")
         .tune_integer(4, 32),
-    Setting::new("learning-rate", "0.03", "The share of each tree's correction")
+    Setting::new("learning-rate", "0.04", "The share of each tree's correction")
         .tune_log(0.01, 0.1),
 ];
 

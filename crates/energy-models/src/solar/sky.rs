@@ -94,6 +94,11 @@ impl Sky {
         self.index.len()
     }
 
+    /// The length of the history in days.
+    pub(super) fn days(&self) -> f64 {
+        self.len() as f64 / self.data.step().per_day()
+    }
+
     /// The steps that cover `span`.
     pub(super) fn steps(&self, span: Span) -> usize {
         span.to_steps(self.data.step())

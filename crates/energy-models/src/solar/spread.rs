@@ -1,7 +1,8 @@
 use serde::{Deserialize, Serialize};
 
-/// The fewest errors from which a cell's quantiles are read.
+/// The fewest errors and days for each cell.
 const CELL: usize = 200;
+const CELL_DAYS: f64 = 10.0;
 /// The most cells along either key.
 const MAX_CELLS: usize = 6;
 
@@ -23,11 +24,13 @@ pub(super) struct Miss {
 }
 
 impl ErrorTable {
-    pub(super) fn learn(mut misses: Vec<Miss>, levels: &[f64]) -> Self {
+    /// Learns from the `misses` of so many `days`.
+    pub(super) fn learn(mut misses: Vec<Miss>, days: f64, levels: &[f64]) -> Self {
         if levels.is_empty() || misses.is_empty() {
             return Self::default();
         }
-        let count = (misses.len() / CELL).isqrt().clamp(1, MAX_CELLS);
+        let count =
+            (misses.len() / CELL).min((days / CELL_DAYS) as usize).isqrt().clamp(1, MAX_CELLS);
         let inner = |misses: &mut [Miss]| split(misses, 1, count, |cell| quantiles(cell, levels));
         Self { cells: split(&mut misses, 0, count, inner) }
     }

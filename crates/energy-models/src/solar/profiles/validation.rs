@@ -74,7 +74,10 @@ impl Validation<'_> {
                 let point = (base(at) + trust * step).min(MAX_INDEX);
                 Miss { keys: [point, sky.clear[at]], error: sky.index[at] - point }
             };
-            DayAhead { trust, errors: ErrorTable::learn(steps.iter().map(miss).collect(), levels) }
+            DayAhead {
+                trust,
+                errors: ErrorTable::learn(steps.iter().map(miss).collect(), sky.days(), levels),
+            }
         };
         Ok((0..count).map(day_ahead).collect())
     }

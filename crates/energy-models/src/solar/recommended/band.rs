@@ -1,31 +1,26 @@
 use std::ops::Range;
 
-use forecast_core::{
-    FitOptions, FittedRegressor, Matrix, Regressor, Result, Span, Task, derive_seed,
-};
+use forecast_core::{FittedRegressor, Regressor, Result, Task};
 use linear_models::Ridge;
 use serde::{Deserialize, Serialize};
 use tree_models::Boosting;
 
 use super::inputs::Reader;
+use super::table::{Table, filled};
 use crate::solar::spread::{ErrorTable, Miss};
 use crate::solar::station::{Outlook, lit_leads};
-use crate::solar::{FOLDS, best_share, fold, mean, or, thinned};
 
-/// The most training rows, and the number up to which a value is repeated at other leads.
-const MAX_ROWS: usize = 60_000;
-const REPEAT_ROWS: usize = 16_000;
-const PENALTIES: [f64; 4] = [10.0, 100.0, 1000.0, 10_000.0];
-/// The fewest rows for learning anything but the usual index, and how large the errors are.
+const PENALTIES: [f64; 3] = [20.0, 300.0, 5000.0];
+/// The fewest rows from which anything is learnt.
 const MIN_ROWS: usize = 12;
-const MIN_SPREAD_ROWS: usize = 1000;
+/// The fewest days from which the size of the errors is learnt.
+const MIN_SPREAD_DAYS: f64 = 60.0;
 
-/// The learners for some neighbouring leads: the forecast is `usual` plus a share of each one's
-/// departure from it.
+/// The learners for some neighbouring leads. The forecast is the anchor plus a share of the
+/// departure that each of them expects.
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Band {
     leads: Range<usize>,
-    usual: f64,
     /// What stands in for a missing input.
     fill: Vec<f64>,
     learners: Vec<Learner>,
@@ -49,18 +44,16 @@ impl Band {
         task: &Task,
     ) -> Result<Self> {
         let table = Table::new(reader, leads.clone(), task)?;
-        let usual = reader.sky.usual_index();
         let (fill, errors) = (table.fill.clone(), ErrorTable::default());
-        let mut band = Self { leads, usual, fill, learners: Vec::new(), spread: None, errors };
-        let mut held_out = vec![usual; table.index.len()];
-        if table.index.len() >= MIN_ROWS {
-            // A leaf should hold some days of weather, however fine the step.
-            let leaf = if reader.has_known() { 2 } else { 4 } * table.rows_per_day.max(10);
-            let trees = trees.map(|trees| trees.clone().min_leaf_rows(leaf));
-            held_out = band.blend(&table, trees)?;
+        let mut band = Self { leads, fill, learners: Vec::new(), spread: None, errors };
+        let mut held_out = vec![0.0; table.departures.len()];
+        if held_out.len() >= MIN_ROWS {
+            let leaf_days = if reader.has_known() { 2 } else { 4 };
+            held_out =
+                band.blend(&table, trees.map(|trees| suited(trees.clone(), &table, leaf_days)))?;
         }
         if !task.levels().is_empty() {
-            band.calibrate(&table, &held_out, task.levels())?;
+            band.calibrate(&table, &held_out, reader.days, task.levels())?;
         }
         Ok(band)
     }
@@ -69,44 +62,51 @@ impl Band {
     fn blend(&mut self, table: &Table, trees: Option<Boosting>) -> Result<Vec<f64>> {
         let mut ridges = Vec::new();
         for ridge in PENALTIES.map(|penalty| Ridge::new().penalty(penalty * table.repeats as f64)) {
-            let forecasts = table.held_out(&ridge, &table.index, true)?;
+            let forecasts = table.held_out(&ridge, &table.departures, true)?;
             ridges.push((table.squared_error(&forecasts), ridge, forecasts));
         }
         ridges.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (_, ridge, mut blend) = ridges.swap_remove(0);
         let mut members: Vec<(&str, f64, &dyn Regressor)> = vec![("ridge", 1.0, &ridge)];
         if let Some(trees) = &trees {
-            let boosted = table.held_out(trees, &table.index, true)?;
+            let boosted = table.held_out(trees, &table.departures, true)?;
             // Validation is noisy, so neither learner is ever dropped.
             let share = table.share(&blend, &boosted).clamp(0.25, 0.75);
             blend.iter_mut().zip(boosted).for_each(|(blend, x)| *blend += share * (x - *blend));
             members = vec![("ridge", 1.0 - share, &ridge), ("trees", share, trees)];
         }
-        // Far ahead, or from little data, the usual index is hard to beat.
-        let trust = table.share(&vec![self.usual; blend.len()], &blend).max(0.1);
+        // Far ahead, or from little data, the anchor is hard to beat.
+        let trust = table.share(&vec![0.0; blend.len()], &blend).max(0.1);
         for (name, share, settings) in members {
             let options = table.options.clone().weights(&table.weights);
-            let model = settings.fit(table.inputs.view(), &table.index, &options)?;
+            let model = settings.fit(table.inputs.view(), &table.departures, &options)?;
             self.learners.push(Learner { name: name.into(), share: trust * share, model });
         }
-        Ok(blend.iter().map(|blend| self.usual + trust * (blend - self.usual)).collect())
+        Ok(blend.iter().map(|blend| trust * blend).collect())
     }
 
-    fn calibrate(&mut self, table: &Table, held_out: &[f64], levels: &[f64]) -> Result<()> {
-        let errors: Vec<f64> = table.index.iter().zip(held_out).map(|(a, b)| a - b).collect();
+    fn calibrate(
+        &mut self,
+        table: &Table,
+        held_out: &[f64],
+        days: f64,
+        levels: &[f64],
+    ) -> Result<()> {
+        let errors: Vec<f64> = table.departures.iter().zip(held_out).map(|(a, b)| a - b).collect();
         let mut spreads = vec![1.0; errors.len()];
-        if errors.len() >= MIN_SPREAD_ROWS {
+        if days >= MIN_SPREAD_DAYS && errors.len() >= 500 * table.repeats {
             let sizes: Vec<f64> = errors.iter().map(|error| error.abs()).collect();
-            let trees = Boosting::new().trees(60).leaves(8).column_share(0.5).bins(63);
-            let trees = trees.min_leaf_rows(5 * table.rows_per_day.max(10));
+            let trees = suited(Boosting::new().trees(50).leaves(8), table, 5);
             spreads = table.held_out(&trees, &sizes, false)?;
             self.spread = Some(Box::new(trees.fit(table.inputs.view(), &sizes, &table.options)?));
         }
+        // The curve has seen the held-out days, and a short history has not seen every weather.
+        let widening = 1.0 + 3.0 / days;
         let miss = |row: usize| {
-            let spread = floored(spreads[row]);
-            Miss { keys: [held_out[row], spread], error: errors[row] / spread }
+            let (point, spread) = (table.anchors[row] + held_out[row], floored(spreads[row]));
+            Miss { keys: [point, spread], error: widening * errors[row] / spread }
         };
-        self.errors = ErrorTable::learn((0..errors.len()).map(miss).collect(), levels);
+        self.errors = ErrorTable::learn((0..errors.len()).map(miss).collect(), days, levels);
         Ok(())
     }
 
@@ -116,14 +116,11 @@ impl Band {
             return Ok(Vec::new());
         }
         let pairs: Vec<_> = leads.iter().map(|&lead| (reader.sky.len() + lead, lead)).collect();
-        let inputs = filled(reader.rows(&pairs)?, &self.fill);
-        let mut points = vec![self.usual; leads.len()];
+        let (inputs, mut points) = reader.rows(&pairs)?;
+        let inputs = filled(inputs, &self.fill);
         for Learner { share, model, .. } in &self.learners {
-            let forecasts = model.predict(inputs.view())?;
-            points
-                .iter_mut()
-                .zip(forecasts)
-                .for_each(|(point, x)| *point += share * (x - self.usual));
+            let departures = model.predict(inputs.view())?;
+            points.iter_mut().zip(departures).for_each(|(point, x)| *point += share * x);
         }
         let spreads = match &self.spread {
             Some(model) => model.predict(inputs.view())?,
@@ -165,84 +162,11 @@ fn floored(spread: f64) -> f64 {
     spread.max(0.01)
 }
 
-fn filled(mut inputs: Matrix, fill: &[f64]) -> Matrix {
-    let cells = inputs.values_mut().iter_mut().zip(fill.iter().cycle());
-    cells.for_each(|(cell, &fill)| *cell = or(*cell, fill));
-    inputs
-}
-
-/// A band's training rows: each daytime value at one or more of the leads.
-struct Table {
-    inputs: Matrix,
-    fill: Vec<f64>,
-    index: Vec<f64>,
-    /// With a mean of 1.
-    weights: Vec<f64>,
-    folds: Vec<usize>,
-    repeats: usize,
-    rows_per_day: usize,
-    options: FitOptions<'static>,
-}
-
-impl Table {
-    fn new(reader: &Reader<'_>, leads: Range<usize>, task: &Task) -> Result<Self> {
-        let sky = reader.sky;
-        let targets = thinned(&sky.targets(), MAX_ROWS);
-        let repeats = (REPEAT_ROWS / targets.len().max(1)).clamp(1, leads.len().min(4));
-        let mut pairs = Vec::new();
-        for &at in &targets {
-            let first = (derive_seed(task.random_seed(), at as u64) % leads.len() as u64) as usize;
-            let offset = |repeat: usize| (first + repeat * leads.len() / repeats) % leads.len();
-            pairs.extend((0..repeats).map(|repeat| (at, leads.start + offset(repeat))));
-        }
-        let inputs = reader.rows(&pairs)?;
-        let fill: Vec<f64> =
-            (0..inputs.columns()).map(|at| or(mean(inputs.column(at)), 0.0)).collect();
-        let unit = mean(targets.iter().map(|&at| sky.weight(at)));
-        let rows_per_day = pairs.len() * sky.steps(Span::days(1)) / sky.len();
-        Ok(Self {
-            inputs: filled(inputs, &fill),
-            fill,
-            index: pairs.iter().map(|&(at, _)| sky.index[at]).collect(),
-            weights: pairs.iter().map(|&(at, _)| sky.weight(at) / unit).collect(),
-            folds: (0..pairs.len())
-                .map(|row| fold(row, pairs.len(), rows_per_day.max(1)))
-                .collect(),
-            repeats,
-            rows_per_day,
-            options: task.points_only().fit_options().monitor(task.progress().silent()),
-        })
-    }
-
-    /// A forecast of each of `targets` by a model that did not see its fold.
-    fn held_out(&self, model: &dyn Regressor, targets: &[f64], weighted: bool) -> Result<Vec<f64>> {
-        let mut forecasts = vec![0.0; targets.len()];
-        for fold in 0..FOLDS {
-            let (held, kept): (Vec<usize>, Vec<usize>) =
-                (0..targets.len()).partition(|&row| self.folds[row] == fold);
-            let pick = |values: &[f64]| kept.iter().map(|&row| values[row]).collect::<Vec<_>>();
-            let (weights, options) = (pick(&self.weights), self.options.clone());
-            let options = if weighted { options.weights(&weights) } else { options };
-            let rows = |rows: &[usize]| self.inputs.view().select_rows(rows);
-            let fitted = model.fit(rows(&kept)?.view(), &pick(targets), &options)?;
-            held.iter()
-                .zip(fitted.predict(rows(&held)?.view())?)
-                .for_each(|(&row, x)| forecasts[row] = x);
-        }
-        Ok(forecasts)
-    }
-
-    fn squared_error(&self, forecasts: &[f64]) -> f64 {
-        (0..forecasts.len())
-            .map(|row| self.weights[row] * (forecasts[row] - self.index[row]).powi(2))
-            .sum()
-    }
-
-    /// How far to move from the forecasts `from` towards `to`.
-    fn share(&self, from: &[f64], to: &[f64]) -> f64 {
-        best_share(
-            (0..from.len())
-                .map(|row| (to[row] - from[row], self.index[row] - from[row], self.weights[row])),
-        )
-    }
+/// `trees` with leaves that hold `leaf_days` of weather however fine the step, and with a cost
+/// that does not grow with the columns.
+fn suited(trees: Boosting, table: &Table, leaf_days: usize) -> Boosting {
+    let columns = table.inputs.columns() as f64;
+    let offered: f64 = if columns > 48.0 { 24.0 } else { 16.0 };
+    let trees = trees.column_share((offered / columns).min(1.0)).bins(63);
+    trees.min_leaf_rows(leaf_days * table.rows_per_day.max(10))
 }

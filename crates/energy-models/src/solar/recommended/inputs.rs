@@ -4,7 +4,7 @@ use forecast_core::{Matrix, Result, Span, Task};
 use serde::{Deserialize, Serialize};
 
 use super::weather::{Column, Covariate, seconds_of_day};
-use crate::solar::sky::Sky;
+use crate::solar::sky::{Daylight, Sky};
 use crate::solar::station::Station;
 use crate::solar::{mean, or, weighted_mean};
 
@@ -12,6 +12,12 @@ use crate::solar::{mean, or, weighted_mean};
 pub(super) const HISTORY: Span = Span::days(15);
 /// Hours of daylight over which the index is averaged.
 const WINDOWS: [u32; 6] = [2, 4, 8, 16, 40, 160];
+
+/// The days of training data from which the learners read the last weeks, and the season.
+const SLOW_DAYS: f64 = 120.0;
+const SEASON_DAYS: f64 = 330.0;
+/// How far the anchor follows the last weeks, where the learners do not read them.
+const DRIFT: f64 = 0.8;
 
 /// The groups of inputs that every model has, and the number of columns of each.
 const GROUPS: [(&str, usize); 6] = [
@@ -30,8 +36,11 @@ const OBSERVED_COLUMNS: usize = 3;
 pub(super) struct Inputs {
     known: Vec<Covariate>,
     observed: Vec<Covariate>,
-    /// Over less than a year, the season would only tell one spell of weather from another.
-    seasonal: bool,
+    /// The training data's mean index.
+    usual: f64,
+    /// The length of the training data. Inputs that change slowly need a long one, or else they
+    /// only tell one spell of weather from another.
+    days: f64,
 }
 
 impl Inputs {
@@ -45,7 +54,8 @@ impl Inputs {
         Ok(Self {
             known: known.collect::<Result<_>>()?,
             observed: observed.collect::<Result<_>>()?,
-            seasonal: sky.len() >= sky.steps(Span::days(330)),
+            usual: sky.usual_index(),
+            days: sky.days(),
         })
     }
 
@@ -79,7 +89,8 @@ impl Inputs {
             sky,
             known: known.collect::<Result<_>>()?,
             observed: observed.collect::<Result<_>>()?,
-            seasonal: self.seasonal,
+            usual: self.usual,
+            days: self.days,
             longitude: station.site().map_or(0.0, |site| site.longitude()),
             reach,
         })
@@ -92,10 +103,28 @@ pub(super) struct Reader<'a> {
     pub(super) sky: &'a Sky,
     known: Vec<Column>,
     observed: Vec<Column>,
-    seasonal: bool,
+    usual: f64,
+    pub(super) days: f64,
     longitude: f64,
     /// Known columns may end this many steps after the origin.
     reach: usize,
+}
+
+/// A position as seen from an origin.
+struct Moment<'a> {
+    at: usize,
+    origin: usize,
+    past: Daylight<'a>,
+    /// The clear-day curve at the latest reading, and the hours from that reading to `at`.
+    light: f64,
+    age: f64,
+}
+
+impl Moment<'_> {
+    /// A linear model needs to be told that news fades, here by a factor e within `hours`.
+    fn fading(&self, hours: f64) -> f64 {
+        (-self.age / hours).exp()
+    }
 }
 
 impl Reader<'_> {
@@ -104,69 +133,91 @@ impl Reader<'_> {
     }
 
     /// A row for each pair of a position and the lead at which it is forecast; NaN means missing.
-    pub(super) fn rows(&self, pairs: &[(usize, usize)]) -> Result<Matrix> {
+    /// With each comes its anchor: the index from which the learners forecast the departure.
+    pub(super) fn rows(&self, pairs: &[(usize, usize)]) -> Result<(Matrix, Vec<f64>)> {
         let mut values = Vec::new();
-        pairs.iter().for_each(|&(at, lead)| self.write(at, lead, &mut values));
-        let columns = values.len() / pairs.len().max(1);
-        Matrix::new(pairs.len(), columns, values)
+        let write = |&(at, lead): &(usize, usize)| {
+            let moment = self.moment(at, lead);
+            let anchor = self.write_history(&moment, &mut values);
+            self.write_sun(&moment, &mut values);
+            self.write_covariates(&moment, &mut values);
+            anchor
+        };
+        let anchors = pairs.iter().map(write).collect();
+        Ok((Matrix::new(pairs.len(), values.len() / pairs.len().max(1), values)?, anchors))
     }
 
-    fn write(&self, at: usize, lead: usize, row: &mut Vec<f64>) {
-        let sky = self.sky;
-        let hours = |count: u32| sky.steps(Span::hours(count));
-        let (origin, history) = (at.saturating_sub(lead), sky.steps(HISTORY));
-        let past = sky.before(origin, history);
-        let latest = past.latest();
-        let age = latest.map_or(history + lead, |latest| at - latest) as f64 / hours(24) as f64;
-        // A linear model needs to be told that news fades.
-        let [fast, slow] = [2.0, 8.0].map(|hours: f64| (-24.0 * age / hours).exp());
+    fn hours(&self, count: u32) -> usize {
+        self.sky.steps(Span::hours(count))
+    }
 
-        let now = past.index(0);
-        let means = WINDOWS.map(|window| past.mean(hours(window).max(window.ilog2() as usize + 1)));
-        let [short, medium, .., long] = means;
-        let recent = || past.indices().take(hours(2).max(4));
-        let (lowest, highest) =
-            (recent().fold(f64::NAN, f64::min), recent().fold(f64::NAN, f64::max));
+    fn moment(&self, at: usize, lead: usize) -> Moment<'_> {
+        let (origin, history) = (at.saturating_sub(lead), self.sky.steps(HISTORY));
+        let past = self.sky.before(origin, history);
+        let steps = past.latest().map_or(history + lead, |latest| at - latest);
+        let light = past.latest().map_or(f64::NAN, |latest| self.sky.clear[latest]);
+        Moment { at, origin, past, light, age: 24.0 * steps as f64 / self.hours(24) as f64 }
+    }
+
+    /// Returns the anchor.
+    fn write_history(&self, moment: &Moment<'_>, row: &mut Vec<f64>) -> f64 {
+        let (sky, &Moment { at, origin, ref past, light, .. }) = (self.sky, moment);
+        let lags = [0, 1, 2, 3].map(|back| past.index(back));
+        let means =
+            WINDOWS.map(|hours| past.mean(self.hours(hours).max(hours.ilog2() as usize + 1)));
+        let ([now, before, ..], [short, medium, third, fourth, week, long]) = (lags, means);
+        let recent = || past.indices().take(self.hours(2).max(4));
+        let lowest = recent().fold(f64::NAN, f64::min);
+        let highest = recent().fold(f64::NAN, f64::max);
         let rough = past.roughness(4);
-        let light = latest.map_or(f64::NAN, |latest| sky.clear[latest]);
-        row.extend([
-            now,
-            past.index(1),
-            past.index(2),
-            past.index(3),
-            now - past.index(1),
-            lowest,
-            highest,
-        ]);
-        row.extend([(now - long) * fast, (now - short) * rough, (now - medium) * light]);
-        row.extend(means);
-        row.push((medium - long) * slow);
-        row.extend([rough, past.roughness(hours(6).max(12)), highest - lowest]);
 
         // Shading and dirt come and go, and clouds keep hours.
+        let (day, oldest) = (self.hours(24), origin.saturating_sub(sky.steps(HISTORY)));
         let same_time = |at: usize| {
-            let earlier = (1..).map_while(move |days| at.checked_sub(days * hours(24)));
-            earlier
-                .skip_while(move |&day| day >= origin)
-                .take_while(move |day| day + history >= origin)
+            let earlier = (1..).map_while(move |days| at.checked_sub(days * day));
+            earlier.skip_while(move |&at| at >= origin).take_while(move |&at| at >= oldest)
         };
-        let best = |at: usize| same_time(at).map(|day| sky.index[day]).fold(f64::NAN, f64::max);
-        let usual = weighted_mean(same_time(at).map(|day| (sky.index[day], sky.clear[day])));
-        let yesterday = same_time(at).next().map_or(f64::NAN, |day| sky.index[day]);
-        let (best_then, best_now) = (or(best(at), 1.0), or(latest.map_or(1.0, best), 1.0));
-        row.extend([usual, or(yesterday, usual), best_then, now * best_then / best_now.max(0.3)]);
+        let best =
+            |at: usize| or(same_time(at).map(|at| sky.index[at]).fold(f64::NAN, f64::max), 1.0);
+        let typical = weighted_mean(same_time(at).map(|at| (sky.index[at], sky.clear[at])));
+        let yesterday = or(same_time(at).next().map_or(f64::NAN, |at| sky.index[at]), typical);
+        let reshaped = now * best(at) / past.latest().map_or(1.0, best).max(0.3);
 
-        row.push(age.ln());
-        let clear = sky.clear[at];
-        let rise = (sky.clear[at + 1] - sky.clear[at.saturating_sub(1)]) / (clear + 0.05);
-        let grid = sky.data.grid();
-        let solar_time =
-            (seconds_of_day(grid, at) as f64 / 86_400.0 + self.longitude / 360.0).rem_euclid(1.0);
+        let reads_slow = self.days >= SLOW_DAYS;
+        let follows = !reads_slow && !self.has_known();
+        let drift =
+            if follows { or(DRIFT * (mean([long, typical]) - self.usual), 0.0) } else { 0.0 };
+        let level = |index: f64| index - drift;
+        let slow = |index: f64| if reads_slow { index } else { 0.0 };
+        row.extend(lags.into_iter().chain([lowest, highest]).map(level));
+        row.extend([now - before, (now - long) * moment.fading(2.0)]);
+        row.extend([(now - short) * rough, (now - medium) * light]);
+        row.extend(
+            [short, medium, third].map(level).into_iter().chain([fourth, week, long].map(slow)),
+        );
+        row.push((medium - long) * moment.fading(8.0));
+        row.extend([rough, slow(past.roughness(self.hours(6).max(12))), highest - lowest]);
+        row.extend([slow(typical), slow(yesterday), slow(best(at)), level(reshaped)]);
+        row.push(moment.age.ln());
+        self.usual + drift
+    }
+
+    fn write_sun(&self, &Moment { at, light, .. }: &Moment<'_>, row: &mut Vec<f64>) {
+        let (grid, clear) = (self.sky.data.grid(), &self.sky.clear);
+        let rise = (clear[at + 1] - clear[at.saturating_sub(1)]) / (clear[at] + 0.05);
+        let turn = seconds_of_day(grid, at) as f64 / 86_400.0 + self.longitude / 360.0;
         // The cosine alone: spring and autumn share their sun, and so double the data.
         let year = (grid.time(at).as_second() as f64 / 86_400.0 + 10.0) / 365.2425;
-        let season = if self.seasonal { (TAU * year).cos() } else { 0.0 };
-        row.extend([clear, light, rise, if hours(24) > 1 { solar_time } else { 0.0 }, season]);
+        let season = if self.days >= SEASON_DAYS { (TAU * year).cos() } else { 0.0 };
+        // Over whole days the sun's course is the season in disguise.
+        let course = [clear[at], light, rise, turn.rem_euclid(1.0)];
+        row.extend(if self.hours(24) > 1 { course } else { [0.0; 4] });
+        row.push(season);
+    }
 
+    fn write_covariates(&self, moment: &Moment<'_>, row: &mut Vec<f64>) {
+        let &Moment { at, origin, ref past, .. } = moment;
+        let hours = |count| self.hours(count);
         for column in &self.known {
             let last = (origin + self.reach).min(column.len()).max(at + 1) - 1;
             let here = column.response(at);
@@ -175,14 +226,15 @@ impl Reader<'_> {
                 let around = at.saturating_sub(steps)..=last.min(at + steps);
                 mean(around.step_by(hours(1)).map(|at| column.response(at)))
             };
-            let surprise = latest.map_or(f64::NAN, |latest| now - column.response(latest));
+            let surprise =
+                past.latest().map_or(f64::NAN, |latest| past.index(0) - column.response(latest));
             row.extend([
                 column.rank(at),
                 here,
                 near(at.saturating_sub(hours(1))),
                 near(at + hours(1)),
             ]);
-            row.extend([over(hours(2)), over(hours(6)), surprise * slow]);
+            row.extend([over(hours(2)), over(hours(6)), surprise * moment.fading(8.0)]);
         }
         for column in &self.observed {
             let last =

@@ -1,5 +1,6 @@
 mod band;
 mod inputs;
+mod table;
 mod weather;
 
 use std::ops::Range;
@@ -36,9 +37,9 @@ const MIN_TREE_SPAN: Span = Span::days(14);
 /// |---|---|---|
 /// | [`site`](Self::site) | estimated from the daylight | |
 /// | [`capacity`](Self::capacity) | none | positive |
-/// | [`trees`](Self::trees) | 200 | 0 to 100,000 |
+/// | [`trees`](Self::trees) | 150 | 0 to 100,000 |
 /// | [`leaves`](Self::leaves) | 8, or 16 with known columns | 2 to 4,096 |
-/// | [`learning_rate`](Self::learning_rate) | 0.03 | above 0, up to 1 |
+/// | [`learning_rate`](Self::learning_rate) | 0.04 | above 0, up to 1 |
 ///
 /// ```
 /// use energy_models::SolarModel;
@@ -73,7 +74,7 @@ impl SolarModel {
     /// For PV power in any unit. A zero by day is taken for snow or an outage that may last.
     pub fn pv() -> Self {
         let quantity = Quantity::Power;
-        Self { quantity, site: None, capacity: None, trees: 200, leaves: None, learning_rate: 0.03 }
+        Self { quantity, site: None, capacity: None, trees: 150, leaves: None, learning_rate: 0.04 }
     }
 
     /// Where the station is. It matters most when the history covers only part of a year.
@@ -139,8 +140,7 @@ impl SolarModel {
 
     fn boosting(&self, data: &Dataset) -> Boosting {
         let leaves = self.leaves.unwrap_or(if data.known_names().len() > 0 { 16 } else { 8 });
-        let boosting = Boosting::new().trees(self.trees).learning_rate(self.learning_rate);
-        boosting.leaves(leaves).column_share(0.5).bins(63)
+        Boosting::new().trees(self.trees).learning_rate(self.learning_rate).leaves(leaves)
     }
 }
 

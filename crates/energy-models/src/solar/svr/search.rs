@@ -8,11 +8,11 @@ use super::SolarSvr;
 use super::design::{Delays, Tables};
 use crate::solar::sky::MAX_INDEX;
 use crate::solar::spread::{ErrorTable, Miss};
-use crate::solar::{fold, mean, thinned};
+use crate::solar::{FOLDS, fold, mean, thinned};
 
 /// The rows on which a trial is trained, and the most on which it is scored.
-const TRAINING_ROWS: usize = 1200;
-const SCORED_ROWS: usize = 6000;
+const TRAINING_ROWS: usize = 1000;
+const SCORED_ROWS: usize = 2500;
 const MIN_ROWS: usize = 6;
 
 /// Blocks of days from every season on which a design is scored, at the middle lead of a band.
@@ -83,6 +83,7 @@ impl<'a> Validation<'a> {
         };
         Ok(ErrorTable::learn(
             self.scored.iter().zip(self.forecasts(delays, svr)?).map(miss).collect(),
+            sky.days() / FOLDS as f64,
             levels,
         ))
     }
