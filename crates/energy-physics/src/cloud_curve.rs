@@ -43,7 +43,7 @@ impl CloudCurve {
             let (covers, indices) = (cover.len(), index.len());
             return Err(Error::data(format!("there are {covers} covers but {indices} indices")));
         }
-        if let Some(value) = cover.iter().find(|&&value| value < -0.01 || value > 1.01) {
+        if let Some(value) = cover.iter().find(|&&value| (value - 0.5).abs() > 0.51) {
             return Err(Error::data(format!(
                 "a cloud cover is {value}; give shares from 0 to 1, not per cent or oktas"
             )));
