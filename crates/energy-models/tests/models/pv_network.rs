@@ -92,7 +92,8 @@ fn the_catalogue_builds_all_six_with_every_default_it_states() -> Result<()> {
         assert_eq!(found.values(), expected.values(), "{architecture}");
 
         let published = ModelSpec::new(architecture.name())?.set("published", true)?;
-        published.set("epochs", 1)?.fit(&data, &Task::new(1))?.predict(&data)?;
+        let fitted = published.set("epochs", 1)?.fit(&plant(3)?, &Task::new(1))?;
+        assert_eq!(fitted.predict(&plant(3)?)?.len(), 1);
     }
     Ok(())
 }
