@@ -107,7 +107,9 @@ fn weather_helps_far_ahead_and_recent_power_helps_at_first() -> Result<()> {
 #[test]
 fn the_band_covers_its_share_and_keeps_to_the_bounds() -> Result<()> {
     let (data, task) = (hourly(5000)?, Task::new(12).quantiles([0.1, 0.9]));
-    let outcomes = later(&small().fit(&data.head(2500), &task)?, &data)?;
+    // Very small fits scatter more than their mean does, which widens the band.
+    let model = WindPowerModel::new().trees(80).kernel_rows(1000);
+    let outcomes = later(&model.fit(&data.head(2500), &task)?, &data)?;
     for step in [0, 3, 11] {
         let inside = outcomes.iter().filter(|(forecast, actual)| {
             let band: Vec<f64> = forecast.quantiles().map(|(_, curve)| curve[step]).collect();
