@@ -6,11 +6,11 @@ use serde::{Deserialize, Serialize};
 use simd_math::{Simd, dispatch, distance};
 
 use crate::Distance;
-use crate::shortlist::Screen;
+use crate::screen::Screen;
 use crate::whitening::Whitening;
 
 /// The queries that are searched together.
-const BLOCK: usize = 48;
+const BLOCK: usize = 96;
 
 /// One of a query's nearest rows.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,9 +24,9 @@ pub struct Neighbour {
 
 /// Exact search for the nearest rows of a table.
 ///
-/// Every query is compared with every row, in blocks, so time grows with their product and memory
-/// with the table alone. Euclidean and Mahalanobis searches screen the rows in `f32` with a bound on
-/// the rounding, and rank those that pass in `f64`.
+/// At worst every query is compared with every row, in blocks, so time grows with their product and
+/// memory with the table alone. Euclidean and Mahalanobis searches skip groups of rows that are too
+/// far away, screen the rest in `f32` with a bound on the rounding, and rank those that pass in `f64`.
 ///
 /// ```
 /// use forecast_core::{Matrix, MatrixView};

@@ -7,6 +7,8 @@ mod local;
 mod memory;
 mod neighbourhood;
 mod options;
+mod partition;
+mod screen;
 mod shortlist;
 mod statistics;
 mod validation;

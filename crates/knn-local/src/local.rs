@@ -27,11 +27,7 @@ use crate::{Explanation, LocalValidation};
 ///
 /// let x = Matrix::from_fn(41, 1, |row, _| row as f64 - 20.0);
 /// let y: Vec<f64> = x.column(0).map(f64::abs).collect();
-/// let local = Local::among([1e-6, 1e3].map(Ridge::plain)).neighbours(5);
-/// let model = local.fit(x.view(), &y, &FitOptions::new())?;
-/// assert_eq!(model.regressor_scores().len(), 2);
-///
-/// let model = Local::new(Ridge::plain(1e-6)).fit(x.view(), &y, &FitOptions::new())?;
+/// let model = Local::new(Ridge::plain(1e-6)).neighbours(5).fit(x.view(), &y, &FitOptions::new())?;
 /// assert!((model.predict(MatrixView::from_row(&[-7.5]))?[0] - 7.5).abs() < 1e-3);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
@@ -63,7 +59,7 @@ impl Local {
         Self { validation, ..self }
     }
 
-    /// Keeps the rows, and makes the global choices: first the regressor, then K.
+    /// Keeps the rows, and chooses the regressor and K where there is a choice.
     ///
     /// Fails on a setting out of range, data that does not pass [`FitOptions::check`], fewer rows
     /// than K, or if the regressor fails on the neighbourhood of the first row.
@@ -86,11 +82,20 @@ impl Local {
         let mut scores = Vec::new();
         if self.regressors.len() > 1 && self.validation == LocalValidation::Global {
             scores = Examples::all(&memory)?.validate(&self.regressors, learner.folds, &options)?;
-            learner.regressors = vec![Arc::clone(&self.regressors[least(scores.iter().copied())])];
+            learner = learner.only(least(&scores));
         }
-        choose_neighbours(&mut memory, &self.neighbourhood, monitor, |found| {
-            value(&learner.fit(found, &[])?, found)
-        })?;
+        let rivals: Vec<Learner> = match self.validation {
+            LocalValidation::Joint => {
+                (0..self.regressors.len()).map(|at| learner.only(at)).collect()
+            }
+            _ => vec![learner.clone()],
+        };
+        let estimate = |found: Found<'_>, at: usize| value(&rivals[at].fit(found, &[])?, found);
+        let errors =
+            choose_neighbours(&mut memory, &self.neighbourhood, rivals.len(), monitor, estimate)?;
+        if rivals.len() > 1 {
+            (learner, scores) = (learner.only(least(&errors)), errors);
+        }
         // One fit now, so that a bad setting or a refusal of quantiles does not wait for `predict`.
         let first = x.row(memory.given_row(0));
         let notes = memory.map_one(first, |found| learner.fit(found, &learner.levels))?.notes();
@@ -134,6 +139,11 @@ struct Learner {
 }
 
 impl Learner {
+    fn only(&self, chosen: usize) -> Self {
+        let regressors = vec![Arc::clone(&self.regressors[chosen])];
+        Self { regressors, levels: self.levels.clone(), ..*self }
+    }
+
     fn fit(&self, found: Found<'_>, levels: &[f64]) -> Result<Box<dyn FittedRegressor>> {
         // In the order of the training rows, so that folds are spans of time.
         let mut rows: Vec<_> = found.weighted().collect();
@@ -142,7 +152,7 @@ impl Learner {
         let options = FitOptions::new().seed(self.seed).quantiles(levels.iter().copied());
         let folds = self.folds.min(examples.x.rows());
         let chosen = if self.regressors.len() > 1 && folds > 1 {
-            least(examples.validate(&self.regressors, folds, &options)?)
+            least(&examples.validate(&self.regressors, folds, &options)?)
         } else {
             0
         };
@@ -169,7 +179,7 @@ pub struct FittedLocal {
 impl FittedLocal {
     getters!();
 
-    /// The mean absolute error of each regressor as a global model; empty if that was not asked.
+    /// The mean absolute error of each regressor in global or joint validation; otherwise empty.
     pub fn regressor_scores(&self) -> &[f64] {
         &self.scores
     }

@@ -79,6 +79,9 @@ options! {
         /// Once, by validating each as a global model.
         #[default]
         Global = "global",
+        /// Once, together with K, by validating each as a local model. That takes a local fit for
+        /// every regressor, K and validation row.
+        Joint = "joint",
         /// Anew for each query, by validating on its neighbours.
         PerNeighbourhood = "per-neighbourhood",
     }

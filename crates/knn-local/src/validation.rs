@@ -81,55 +81,62 @@ impl Examples {
     }
 }
 
-/// Settles the K of `memory`, for a model that predicts by `estimate`. One search serves all
-/// candidates.
+/// Settles the K of `memory`, for the best of some `variants` of a model that predicts by
+/// `estimate`. One search serves all candidates.
+///
+/// Returns each variant's error at its own best K; none if there was no choice to make.
 pub(crate) fn choose_neighbours(
     memory: &mut Memory,
     settings: &Neighbourhood,
+    variants: usize,
     monitor: &Monitor,
-    estimate: impl Fn(Found<'_>) -> Result<f64> + Sync,
-) -> Result<()> {
-    let Some(candidates @ [_, _, ..]) = settings.neighbours.as_deref() else {
-        return check_count(memory.neighbours, memory.len());
-    };
+    estimate: impl Fn(Found<'_>, usize) -> Result<f64> + Sync,
+) -> Result<Vec<f64>> {
+    let mut candidates = settings.neighbours.clone().unwrap_or(vec![memory.neighbours]);
     let (rows, folds) = (memory.len(), settings.folds);
-    let room = rows - rows.div_ceil(folds);
-    let mut scores: Vec<_> = candidates.iter().filter(|&&k| k <= room).map(|&k| (k, 0.0)).collect();
-    let Some(largest) = scores.iter().map(|score| score.0).max() else {
-        let least = candidates.iter().fold(usize::MAX, |least, &k| least.min(k));
-        let needed = least.saturating_add(least.div_ceil(folds - 1));
-        return Err(Error::too_short("choosing the number of neighbours", needed, rows));
+    if candidates.len() * variants == 1 {
+        return check_count(memory.neighbours, rows).map(|()| Vec::new());
+    }
+    let fewest = candidates.iter().fold(usize::MAX, |fewest, &k| fewest.min(k));
+    candidates.retain(|&k| k <= rows - rows.div_ceil(folds));
+    let Some(&most) = candidates.iter().max() else {
+        let needed = fewest.saturating_add(fewest.div_ceil(folds - 1));
+        return Err(Error::too_short(format!("validating {fewest} neighbours"), needed, rows));
     };
-    let scaled = Neighbourhood { standardise: false, neighbours: Some(vec![largest]), ..*settings };
+    let scaled = Neighbourhood { standardise: false, neighbours: Some(vec![most]), ..*settings };
     let (all, stride) = (Examples::all(memory)?, rows.div_ceil(settings.validation_rows));
+    let total: f64 = all.weights.iter().step_by(stride).sum();
+    let mut errors = Matrix::zeros(variants, candidates.len());
     for (fold, block) in blocks(rows, folds)?.enumerate() {
         monitor.report("folds", fold, folds)?;
         let Examples { x, y, weights } = all.without(&block)?;
         let training = Memory::new(&scaled, x.view(), &y, &FitOptions::new().weights(&weights))?;
         let held_out: Vec<usize> = block.filter(|row| row % stride == 0).collect();
         let predicted = training.map(all.x.view().select_rows(&held_out)?.view(), |found| {
-            monitor.check()?;
-            let nearest =
-                |&(k, _): &(usize, f64)| Found { neighbours: &found.neighbours[..k], ..found };
-            scores.iter().map(nearest).map(&estimate).collect::<Result<Vec<f64>>>()
+            let trials =
+                (0..variants).flat_map(|variant| candidates.iter().map(move |&k| (variant, k)));
+            let predict = |(variant, k): (usize, usize)| {
+                monitor.check()?;
+                estimate(Found { neighbours: &found.neighbours[..k], ..found }, variant)
+            };
+            trials.map(predict).collect::<Result<Vec<f64>>>()
         })?;
         for (row, values) in held_out.into_iter().zip(predicted) {
-            scores
-                .iter_mut()
-                .zip(values)
-                .for_each(|(score, value)| score.1 += all.error(row, value));
+            for (error, value) in errors.values_mut().iter_mut().zip(values) {
+                *error += all.error(row, value) / total;
+            }
         }
     }
-    let total: f64 = all.weights.iter().step_by(stride).sum();
-    scores.iter_mut().for_each(|score| score.1 /= total);
-    memory.neighbours = scores[least(scores.iter().map(|score| score.1))].0;
-    memory.scores = scores;
-    Ok(())
+    let by_variant: Vec<f64> = errors.iter_rows().map(|row| row[least(row)]).collect();
+    let by_k = errors.row(least(&by_variant));
+    memory.neighbours = candidates[least(by_k)];
+    memory.scores = candidates.into_iter().zip(by_k.iter().copied()).collect();
+    Ok(by_variant)
 }
 
 /// The position of the first of the least `errors`.
-pub(crate) fn least(errors: impl IntoIterator<Item = f64>) -> usize {
-    errors.into_iter().enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |least| least.0)
+pub(crate) fn least(errors: &[f64]) -> usize {
+    errors.iter().enumerate().min_by(|a, b| a.1.total_cmp(b.1)).map_or(0, |least| least.0)
 }
 
 fn blocks(rows: usize, folds: usize) -> Result<impl Iterator<Item = Range<usize>>> {

@@ -8,7 +8,7 @@ const SHARED: &[Setting] = &[
     Setting::new("distance", "euclidean", "euclidean, manhattan, chebyshev or mahalanobis"),
     Setting::new("weighting", "uniform", "uniform, distance or tricube")
         .tune_choice(&["uniform", "distance", "tricube"]),
-    Setting::new("validation", "global", "Where settings are chosen: global or per-neighbourhood"),
+    Setting::new("validation", "joint; global for SVR", "global, joint or per-neighbourhood"),
     Setting::new("search-rows", "1000", "The most rows on which settings are validated"),
     Setting::new("outages", "true", "Whether idle runs in strong wind are left out of training"),
 ];

@@ -26,9 +26,9 @@ const NEIGHBOURS: [usize; 7] = [17, 27, 44, 70, 112, 180, 288];
 /// and the speed. Past power is no input. Outages are left out of training, and forecasts stay
 /// within the capacity, or without one within the range of the training power.
 ///
-/// A setting with several values is chosen by 5-fold validation on contiguous blocks: the
-/// regressor's as a global model, and then K. Here σ is the power's standard deviation and d the
-/// number of features.
+/// A setting with several values is chosen by 5-fold validation on contiguous blocks: the ridge
+/// penalty together with K, and the SVR's settings as a global model. Here σ is the power's standard
+/// deviation and d the number of features.
 ///
 /// | setting | default | published | range |
 /// |---|---|---|---|
@@ -39,7 +39,7 @@ const NEIGHBOURS: [usize; 7] = [17, 27, 44, 70, 112, 180, 288];
 /// | `neighbours`, for ridge and others | 17, 27, 44, 70, 112, 180, 288 | 44 | 1 to the rows |
 /// | `neighbours`, for SVR | 877, or half of the rows if fewer | 877 | 1 to the rows |
 /// | `search_rows` | 1,000 | | 5 or more |
-/// | `validation` | global | global | |
+/// | `validation` | joint for ridge, global for SVR | global | |
 /// | `distance`, `weighting` | Euclidean, uniform | the same | |
 /// | `outages` | [`Outages::new`] | the same | |
 ///
@@ -88,7 +88,7 @@ impl LocalRegression {
             gamma: vec![0.0625, 0.25, 1.0, 4.0],
             neighbours: None,
             search_rows: 1000,
-            validation: LocalValidation::Global,
+            validation: LocalValidation::Joint,
             distance: Distance::Euclidean,
             weighting: NeighbourWeighting::Uniform,
             outages: Some(Outages::new()),
@@ -146,13 +146,14 @@ impl LocalRegression {
         Self { neighbours: Some(candidates.to_vec()), ..self }
     }
 
-    /// Caps the rows, evenly spaced, on which the SVR's settings and K are validated. The study
+    /// Caps the rows, evenly spaced, that score K, joint choices and the SVR's grid. The study
     /// used them all.
     pub fn search_rows(self, search_rows: usize) -> Self {
         Self { search_rows, ..self }
     }
 
-    /// Sets whether the regressor's settings are chosen once, or in each neighbourhood.
+    /// Sets how the regressor's settings are chosen. The SVR's grid is too large for joint
+    /// validation, and takes it as global.
     pub fn validation(self, validation: LocalValidation) -> Self {
         Self { validation, ..self }
     }

@@ -54,6 +54,20 @@ fn validation_chooses_once_or_for_each_neighbourhood() {
 }
 
 #[test]
+fn joint_validation_sees_slopes_that_no_global_line_has() {
+    let x = Matrix::from_fn(200, 1, |row, _| (row * 37 % 200) as f64 / 10.0);
+    let y: Vec<f64> = x.column(0).map(f64::sin).collect();
+    let fit = |local: Local| {
+        local.neighbours_among([40, 6]).fit(x.view(), &y, &FitOptions::new()).unwrap()
+    };
+    let joint = fit(Local::among([1e9, 1e-9].map(Ridge::plain)).validation(LocalValidation::Joint));
+    let steep = fit(Local::new(Ridge::plain(1e-9)));
+    assert_eq!((joint.neighbours(), joint.neighbour_scores()), (6, steep.neighbour_scores()));
+    assert_eq!(joint.regressor_scores()[1], steep.neighbour_scores()[1].1);
+    assert_eq!(joint.predict(x.view()).unwrap(), steep.predict(x.view()).unwrap());
+}
+
+#[test]
 fn an_explanation_is_in_the_units_of_the_data() {
     let z = noise(400, 4);
     let x = Matrix::from_fn(200, 3, |row, column| [1e3 * z[row], 5.0 + z[200 + row], 2.0][column]);

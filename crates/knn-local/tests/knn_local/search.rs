@@ -60,6 +60,21 @@ fn distant_clusters_and_spikes_do_not_fool_the_screen() {
 }
 
 #[test]
+fn skipping_distant_groups_loses_no_neighbour() {
+    // Twelve columns that follow two hidden ones, so that most groups can be skipped.
+    let flat = |rows, seed, jitter: f64| {
+        let z = random(rows, 14, seed, |x| x);
+        Matrix::from_fn(rows, 12, |row, column| {
+            let (z, angle) = (z.row(row), column as f64);
+            z[12] * angle.cos() + z[13] * angle.sin() + jitter * z[column]
+        })
+    };
+    for (jitter, k) in [(0.0, 3), (0.05, 1), (0.05, 300)] {
+        assert_naive(&flat(2500, 1, jitter), &flat(100, 2, 0.05), Distance::Euclidean, k);
+    }
+}
+
+#[test]
 fn ties_break_by_row_order() {
     let (x, queries) = (random(800, 3, 3, f64::round), random(20, 3, 4, f64::round));
     for distance in PLAIN {
