@@ -1,3 +1,5 @@
+#![cfg(test)]
+
 use energy_models::{LocalRegression, ModelSpec};
 use energy_physics::wind::{self, PowerCurve};
 use forecast_core::testing::{ForecasterSuite, noise};
