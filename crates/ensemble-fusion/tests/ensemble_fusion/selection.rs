@@ -38,7 +38,8 @@ fn the_study_tries_eleven_subsets_and_three_rules_on_both_pools() {
 fn many_members_give_few_subsets() {
     let (ranking, _) = rank(&Selection::new().rules([FusionRule::SubsetMean]), 60, 60);
     assert_eq!(ranking.combinations().count(), 11);
-    assert!(ranking.winner().loss() < 0.35);
+    // The mean of the best seven has a variance of (1² + 1.2² + … + 2.2²) / 7².
+    assert_relative_eq!(ranking.winner().loss(), 19.04 / 49.0, max_relative = 0.15);
 }
 
 #[test]
