@@ -1,3 +1,26 @@
-use crate::catalogue::Entry;
+use forecast_core::{Error, Forecaster, Result};
 
-pub(crate) const ENTRIES: &[Entry] = &[];
+use super::WindSpeedModel;
+use crate::ModelSpec;
+use crate::catalogue::{Entry, Setting};
+
+pub(crate) const ENTRIES: &[Entry] = &[Entry {
+    name: "wind-speed",
+    summary: "Recommended for wind speed: a linear model, trees and a network on recent wind and the hour",
+    settings: &[&[
+        Setting::new("components", "found by name", "known columns of a forecast wind, as U,V"),
+        Setting::new("max-speed", "none", "the highest plausible speed"),
+        Setting::new("max-rows", "20000", "the most training rows for each band of leads"),
+    ]],
+    build,
+}];
+
+fn build(spec: &ModelSpec) -> Result<Box<dyn Forecaster>> {
+    let mut model = spec.apply(WindSpeedModel::new(), "max-speed", WindSpeedModel::max_speed)?;
+    if let Some(pair) = spec.get::<String>("components")? {
+        let malformed = || Error::parameter("components", format!("must be U,V, but is `{pair}`"));
+        let (u, v) = pair.split_once(',').ok_or_else(malformed)?;
+        model = model.components(u, v);
+    }
+    Ok(Box::new(spec.apply(model, "max-rows", WindSpeedModel::max_rows)?))
+}

@@ -1,3 +1,123 @@
+mod bands;
+mod committee;
 mod entry;
+mod inputs;
 
+use forecast_core::{Dataset, Error, FittedForecaster, Forecaster, ModelInfo, Result, Span, Task};
+use linear_models::Ridge;
+use serde::{Deserialize, Serialize};
+use ts_backtest::Conformal;
+use ts_compose::{Bounded, Cleaned, Fallback, Lagged, Naive, Strategy};
+use ts_preprocess::Cleaning;
+
+use crate::wind_power::wind::Wind;
+use crate::wrapper::wrapper;
+use bands::Bands;
 pub(crate) use entry::ENTRIES as WIND_SPEED_ENTRIES;
+
+/// The recommended model for wind speed, at any step and horizon.
+///
+/// It averages a linear model, boosted trees and, for the nearest leads, a small network. They read
+/// the latest values, the hour and season, the recent daily pattern, and any covariates. Known
+/// columns named like `u100` and `v100`, or `wind_speed`, are taken as a forecast wind.
+///
+/// Sentinels, spikes, negative speeds and a sensor that is stuck for a day are removed first.
+/// Forecasts are never negative, and quantiles are calibrated on the end of the training data. With
+/// too little data it falls back to an autoregression, and then to the last value, with a note.
+///
+/// | setting | default | range |
+/// |---|---|---|
+/// | [`components`](Self::components) | found by name | known columns |
+/// | [`max_speed`](Self::max_speed) | none | positive |
+/// | [`max_rows`](Self::max_rows) | 20,000 | 200 to 1,000,000 |
+///
+/// ```
+/// # use forecast_core::{FittedForecaster, Step, Task, testing::daily_cycle};
+/// use energy_models::WindSpeedModel;
+///
+/// # let data = daily_cycle(21, Step::hours(1))?;
+/// let model = WindSpeedModel::new().fit(&data, &Task::new(3).quantiles([0.1, 0.9]))?;
+/// println!("{}", model.info());
+/// assert_eq!(model.predict(&data)?.levels(), [0.1, 0.9]);
+/// # Ok::<(), forecast_core::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct WindSpeedModel {
+    winds: Vec<Wind>,
+    max_speed: Option<f64>,
+    max_rows: usize,
+}
+
+/// A fitted [`WindSpeedModel`].
+#[derive(Debug, Serialize, Deserialize)]
+pub struct FittedWindSpeedModel {
+    info: ModelInfo,
+    model: Box<dyn FittedForecaster>,
+}
+
+impl Default for WindSpeedModel {
+    fn default() -> Self {
+        Self { winds: Vec::new(), max_speed: None, max_rows: 20_000 }
+    }
+}
+
+impl WindSpeedModel {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a pair of known columns as the eastward and northward parts of a forecast wind, in place
+    /// of those found by name.
+    pub fn components(mut self, u: impl Into<String>, v: impl Into<String>) -> Self {
+        self.winds.push(Wind::Components(u.into(), v.into()));
+        self
+    }
+
+    /// The highest plausible speed. Readings above it are removed, and forecasts stay below it.
+    pub fn max_speed(self, speed: f64) -> Self {
+        Self { max_speed: Some(speed), ..self }
+    }
+
+    /// The most training rows for each band of leads. More are thinned evenly.
+    pub fn max_rows(self, max_rows: usize) -> Self {
+        Self { max_rows, ..self }
+    }
+
+    /// Fails on a setting out of range, a component that is not a known column, a series without a
+    /// valid value, or too little data to calibrate the quantiles asked for.
+    pub fn fit(&self, data: &Dataset, task: &Task) -> Result<FittedWindSpeedModel> {
+        let info = ModelInfo::new("wind-speed", data, task)?;
+        Error::check_range("max_rows", self.max_rows, 200..=1_000_000)?;
+        if let Some(speed) = self.max_speed.filter(|&speed| speed.is_nan() || speed <= 0.0) {
+            return Err(Error::parameter("max_speed", format!("must be positive, but is {speed}")));
+        }
+        let winds = match &self.winds[..] {
+            [] => Wind::find(data.known_names()),
+            given => given.into(),
+        };
+        winds.iter().flat_map(Wind::columns).try_for_each(|name| data.known(name).map(drop))?;
+
+        let full = Bands { winds, max_rows: self.max_rows };
+        let simple = Lagged::new(Ridge::new()).lags(1..=2).observed_lags([]).known_lags([]);
+        let ladder = Fallback::new(calibrated(full))
+            .or(calibrated(simple.strategy(Strategy::Recursive)))
+            .or(calibrated(Naive::new()));
+        let stuck = Span::days(1).to_steps(data.step()).max(12);
+        let cleaning = Cleaning::new().range(0.0, self.max_speed.unwrap_or(f64::MAX));
+        let cleaned = Cleaned::new(ladder).target(cleaning.flat_lines(stuck).flat_zeros(true));
+        let mut bounded = Bounded::new(cleaned).min(0.0);
+        if let Some(speed) = self.max_speed {
+            bounded = bounded.max(speed);
+        }
+        let model = Forecaster::fit(&bounded, data, task)?;
+        Ok(FittedWindSpeedModel { info: info.with_inner(model.info()), model })
+    }
+}
+
+/// The stronger the wind, the larger the errors.
+fn calibrated(model: impl Forecaster + 'static) -> Conformal {
+    Conformal::new(model).by_level(4).max_origins(2000)
+}
+
+wrapper!(WindSpeedModel, FittedWindSpeedModel, "wind-speed");

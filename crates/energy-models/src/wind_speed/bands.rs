@@ -1,0 +1,120 @@
+use std::any::Any;
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use forecast_core::{
+    Dataset, Error, FittedForecaster, Forecast, Forecaster, ModelInfo, Result, SavedForecaster,
+    Span, Task, derive_seed,
+};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use ts_compose::{Lagged, Strategy};
+
+use super::committee::Committee;
+use super::inputs::{LAGS, WindInputs};
+use crate::wind_power::wind::Wind;
+
+/// With fewer values, the committee's inputs outnumber what can be learnt.
+const MIN_VALUES: usize = 200;
+
+/// One model for each band of leads. A band ends twice as far ahead as it starts: what the latest
+/// values tell changes quickly at first and then slowly, so long horizons need few models.
+#[derive(Debug)]
+pub(super) struct Bands {
+    pub(super) winds: Vec<Wind>,
+    pub(super) max_rows: usize,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct FittedBands {
+    info: ModelInfo,
+    bands: Vec<Box<dyn FittedForecaster>>,
+}
+
+impl Forecaster for Bands {
+    fn fit(&self, data: &Dataset, task: &Task) -> Result<Box<dyn FittedForecaster>> {
+        let info = ModelInfo::new("wind-speed-committee", data, task)?;
+        let needed = Span::weeks(1).to_steps(data.step()).max(MIN_VALUES).max(3 * task.leads().end);
+        let present = data.len() - data.target().missing();
+        if present < needed {
+            return Err(Error::too_short("the full wind-speed model", needed, present));
+        }
+        let inputs = WindInputs::new(data, &self.winds);
+        let (bands, monitor, done) = (split(task.leads()), task.progress(), AtomicUsize::new(0));
+        let fit = |(number, leads): (usize, &Range<usize>)| {
+            let committee =
+                Committee { linear_only: inputs.linear_only(), with_network: number == 0 };
+            let lagged = Lagged::new(committee).lags(1..=LAGS).feature(inputs.clone());
+            let lagged =
+                lagged.strategy(Strategy::Pooled).standardise(false).max_rows(self.max_rows);
+            let seed = derive_seed(task.random_seed(), number as u64);
+            let task = task.with_leads(leads.clone()).seed(seed).monitor(monitor.silent());
+            let model = Forecaster::fit(&lagged, data, &task)?;
+            monitor.report(
+                "bands of leads",
+                done.fetch_add(1, Ordering::Relaxed) + 1,
+                bands.len(),
+            )?;
+            Ok(model)
+        };
+        let models: Vec<Result<_>> = bands.par_iter().enumerate().map(fit).collect();
+        let models = models.into_iter().collect::<Result<Vec<_>>>()?;
+
+        let importances = models.iter().flat_map(|model| model.info().importances.clone());
+        let mut info = inputs.describe(info).with_importances(importances);
+        for (leads, model) in bands.iter().zip(&models) {
+            info =
+                info.with_part(format!("leads {} to {}", leads.start, leads.end - 1), model.info());
+        }
+        Ok(Box::new(FittedBands { info, bands: models }))
+    }
+}
+
+fn split(leads: Range<usize>) -> Vec<Range<usize>> {
+    let band = |start: usize| (start < leads.end).then(|| start..leads.end.min(2 * start + 1));
+    std::iter::successors(band(leads.start), |last| band(last.end)).collect()
+}
+
+impl FittedBands {
+    fn join<'a>(
+        &self,
+        data: &Dataset,
+        parts: impl Iterator<Item = &'a Forecast> + Clone,
+    ) -> Result<Forecast> {
+        let values: Vec<f64> = parts.clone().flat_map(Forecast::values).copied().collect();
+        Ok(self.info.forecast(data, values)?.with_notes(parts.flat_map(Forecast::notes)))
+    }
+}
+
+impl FittedForecaster for FittedBands {
+    fn predict(&self, data: &Dataset) -> Result<Forecast> {
+        self.info.check(data)?;
+        let parts = self.bands.iter().map(|band| band.predict(data)).collect::<Result<Vec<_>>>()?;
+        self.join(data, parts.iter())
+    }
+
+    fn predict_many(&self, data: &[Dataset]) -> Result<Vec<Forecast>> {
+        data.iter().try_for_each(|cut| self.info.check(cut))?;
+        let batches =
+            self.bands.iter().map(|band| band.predict_many(data)).collect::<Result<Vec<_>>>()?;
+        let join = |(at, cut): (usize, &Dataset)| {
+            self.join(cut, batches.iter().filter_map(move |batch| batch.get(at)))
+        };
+        data.iter().enumerate().map(join).collect()
+    }
+
+    fn info(&self) -> &ModelInfo {
+        &self.info
+    }
+
+    fn as_any(&self) -> &dyn Any {
+        self
+    }
+
+    fn as_saved(&self) -> Option<&dyn SavedForecaster> {
+        Some(self)
+    }
+}
+
+#[typetag::serde(name = "wind-speed-bands")]
+impl SavedForecaster for FittedBands {}
