@@ -42,7 +42,7 @@ impl<T: Float> Layer<T> for Dropout {
     ) {
         for ((sum, &slope), &factor) in input_gradient.iter_mut().zip(&*output_gradient).zip(&*mask)
         {
-            *sum = *sum + factor * slope;
+            *sum += factor * slope;
         }
     }
 }

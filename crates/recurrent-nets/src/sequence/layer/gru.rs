@@ -24,7 +24,7 @@ impl Cell for Gru {
         let ([reset, update, recalled, candidate], before) =
             (split_mut(gates, [len; 4]), &before[..len]);
         for i in 0..len {
-            candidate[i] = candidate[i] + reset[i] * recalled[i];
+            candidate[i] += reset[i] * recalled[i];
         }
         tanh(candidate);
         for i in 0..len {
