@@ -43,8 +43,8 @@ const MAX_CELLS: usize = 500_000_000;
 impl Embedding {
     /// Fails unless the dimension is from 1 to 10,000 and the delay from 1 to 100,000.
     pub fn new(dimension: usize, delay: usize) -> Result<Self> {
-        check_count("dimension", dimension, 10_000)?;
-        check_count("delay", delay, 100_000)?;
+        Error::check_range("dimension", dimension, 1..=10_000)?;
+        Error::check_range("delay", delay, 1..=100_000)?;
         Ok(Self { dimension, delay })
     }
 
@@ -109,15 +109,8 @@ impl Embedding {
         if len < needed {
             return Err(Error::too_short("the embedding", needed, len));
         }
-        check_count("dimension", self.dimension, MAX_CELLS / len)
+        Error::check_range("dimension", self.dimension, 1..=MAX_CELLS / len)
     }
-}
-
-pub(crate) fn check_count(name: &str, count: usize, max: usize) -> Result<()> {
-    if (1..=max).contains(&count) {
-        return Ok(());
-    }
-    Err(Error::parameter(name, format!("must be from 1 to {max}, but is {count}")))
 }
 
 impl Feature for Embedding {

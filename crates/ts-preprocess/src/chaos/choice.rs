@@ -3,7 +3,6 @@ use std::f64::consts::E;
 use forecast_core::{Error, Result};
 
 use super::neighbours::{distance, nearest_pairs};
-use crate::embedding::check_count;
 use crate::statistics::{check_values, mean_and_deviation, present};
 use crate::{Embedding, autocorrelation};
 
@@ -71,7 +70,7 @@ fn entropy(counts: &[f64]) -> f64 {
 /// minimum, the delay is where the autocorrelation falls below 1/e, or else `max_delay`. Fails as
 /// [`mutual_information`] does, or if `max_delay` is not from 1 to 100,000.
 pub fn choose_delay(values: &[f64], max_delay: usize) -> Result<usize> {
-    check_count("max_delay", max_delay, 100_000)?;
+    Error::check_range("max_delay", max_delay, 1..=100_000)?;
     let decorrelated = autocorrelation(values, max_delay)?.iter().position(|&r| r < 1.0 / E);
     if decorrelated == Some(1) {
         return Ok(1);
@@ -114,7 +113,7 @@ pub fn false_neighbours(values: &[f64], embedding: Embedding) -> Result<f64> {
 /// Fails as [`false_neighbours`] does, or if `max_dimension` is not from 1 to 100.
 pub fn choose_dimension(values: &[f64], delay: usize, max_dimension: usize) -> Result<usize> {
     const NEGLIGIBLE: f64 = 0.01;
-    check_count("max_dimension", max_dimension, 100)?;
+    Error::check_range("max_dimension", max_dimension, 1..=100)?;
     let mut shares = Vec::new();
     for dimension in 1..=max_dimension {
         match false_neighbours(values, Embedding::new(dimension, delay)?)? {

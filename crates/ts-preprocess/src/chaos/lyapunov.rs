@@ -1,9 +1,8 @@
-use forecast_core::Result;
+use forecast_core::{Error, Result};
 
 use super::choice::{SAME_STATE, no_neighbours};
 use super::neighbours::{distance, nearest_pairs};
 use crate::Embedding;
-use crate::embedding::check_count;
 use crate::statistics::{check_values, mean_and_deviation};
 use crate::trend::least_squares;
 
@@ -77,7 +76,7 @@ impl Lyapunov {
         let embedding = self.embedding.map_or_else(|| Embedding::choose(values), Ok)?;
         let (window, delay) = (embedding.window(), embedding.delay());
         let steps = self.steps.unwrap_or((20 * delay).min(values.len() / 4).clamp(1, 10_000));
-        check_count("steps", steps, 10_000)?;
+        Error::check_range("steps", steps, 1..=10_000)?;
         let separation = self.separation.unwrap_or(window + delay);
         check_values(
             "the Lyapunov exponent",

@@ -91,9 +91,9 @@ impl Cleaning {
     }
 
     /// Removes a value that lies outside the bulk of the data (all but 2 % at each end) by half the
-    /// bulk's width, and `threshold` large steps from the median of the seven values around it. A
-    /// large step is one that 4 % of the changes exceed. A value that is ten times beyond the bulk
-    /// goes whatever its neighbours are. `None` turns the rule off.
+    /// bulk's width, and jumps `threshold` large steps from the median of the seven values around
+    /// it. A large step is one that 4 % of the changes exceed. A value that is ten times beyond the
+    /// bulk goes whatever its neighbours are. `None` turns the rule off.
     pub fn spikes(self, threshold: impl Into<Option<f64>>) -> Self {
         Self { spikes: threshold.into(), ..self }
     }

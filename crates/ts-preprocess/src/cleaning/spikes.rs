@@ -16,19 +16,22 @@ pub(super) fn find(values: &[f64], threshold: f64) -> Vec<usize> {
     if !suspects.is_empty() {
         let limit = threshold
             * large_step(&present, |value| (low - margin..=high + margin).contains(&value));
-        let stands_out = |at: usize| (present[at] - median_around(&present, at)).abs() > limit;
-        suspects.retain(|&at| excess(at) > 10.0 * size || stands_out(at));
+        suspects.retain(|&at| excess(at) > 10.0 * size || stands_out(&present, at, limit));
     }
     suspects.into_iter().map(|at| indices[at]).collect()
 }
 
 /// The bulk of the values. Zeros are set aside first, so that nights and calms do not narrow it.
 fn usual_range(present: &[f64]) -> Option<(f64, f64)> {
-    let active: Vec<f64> = present.iter().copied().filter(|&value| value != 0.0).collect();
+    let mut active: Vec<f64> = present.iter().copied().filter(|&value| value != 0.0).collect();
     if active.len() < MIN_VALUES {
         return None;
     }
     let zero_is_usual = present.len() - active.len() > (present.len() / 50).max(3);
+    // A run of overflow values may be too long for the bulk to trim.
+    let rank = active.len() - 1 - active.len() / 10;
+    let large = active.select_nth_unstable_by(rank, |a, b| a.abs().total_cmp(&b.abs())).1.abs();
+    active.retain(|value| value.abs() <= 1e5 * large);
     let (low, high) = bulk(active, 2)?;
     Some(if zero_is_usual { (low.min(0.0), high.max(0.0)) } else { (low, high) })
 }
@@ -42,9 +45,14 @@ fn large_step(present: &[f64], is_usual: impl Fn(f64) -> bool) -> f64 {
     *steps.select_nth_unstable_by(last - last / 25, f64::total_cmp).1
 }
 
-fn median_around(present: &[f64], at: usize) -> f64 {
+/// Whether the value is far from its neighbours' median, and got most of the way there in one jump.
+/// The jump tells a spike from a ramp at the end, where no later value can.
+fn stands_out(present: &[f64], at: usize, limit: f64) -> bool {
     let start = at.saturating_sub(NEIGHBOURHOOD / 2).min(present.len() - NEIGHBOURHOOD);
     let mut around: [f64; NEIGHBOURHOOD] = std::array::from_fn(|offset| present[start + offset]);
+    let jump = around.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f64::max);
     around.sort_unstable_by(f64::total_cmp);
-    around[NEIGHBOURHOOD / 2]
+    let distance = (present[at] - around[NEIGHBOURHOOD / 2]).abs();
+    let range = around[NEIGHBOURHOOD - 1] - around[0];
+    distance > limit && jump > (0.7 * distance).max(0.4 * range)
 }

@@ -45,10 +45,7 @@ impl Resampling {
 
     /// Fails if a setting is out of range, or the result would be absurdly long.
     pub fn apply(&self, series: &Series) -> Result<Series> {
-        if !(0.0..=1.0).contains(&self.min_coverage) {
-            let problem = format!("must lie between 0 and 1, but is {}", self.min_coverage);
-            return Err(Error::parameter("min_coverage", problem));
-        }
+        Error::check_range("min_coverage", self.min_coverage, 0.0..=1.0)?;
         let old = series.grid();
         let is_coarser = self.step.as_seconds() > old.step().as_seconds();
         let stamp =

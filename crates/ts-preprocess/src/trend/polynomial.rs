@@ -60,10 +60,7 @@ pub fn polynomial_trend(values: &[f64], degree: usize) -> Result<Vec<f64>> {
 }
 
 pub(crate) fn check_degree(degree: usize) -> Result<()> {
-    if degree <= MAX_DEGREE {
-        return Ok(());
-    }
-    Err(Error::parameter("degree", format!("may be {MAX_DEGREE} at most, but is {degree}")))
+    Error::check_range("degree", degree, 0..=MAX_DEGREE)
 }
 
 /// Projects on the polynomials that are orthogonal over the values present, which a three-term

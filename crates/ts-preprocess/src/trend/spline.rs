@@ -91,10 +91,7 @@ impl SavedDecomposer for SplineTrend {}
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
 pub fn spline_trend(values: &[f64], smoothing: f64) -> Result<Vec<f64>> {
-    if !(0.0..=1.0).contains(&smoothing) {
-        let problem = format!("must lie between 0 and 1, but is {smoothing}");
-        return Err(Error::parameter("smoothing", problem));
-    }
+    Error::check_range("smoothing", smoothing, 0.0..=1.0)?;
     check_values("a spline trend", values, 1)?;
     let first = values.iter().position(|value| !value.is_nan()).unwrap_or(0);
     let base = values[first];

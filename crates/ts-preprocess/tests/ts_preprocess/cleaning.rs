@@ -55,7 +55,7 @@ fn the_default_finds_sentinels_and_absurd_spikes() {
         values[100..160].fill(-999.0);
         values[200] = -1.0;
         values[300] = 25_840.0;
-        values[400..408].fill(1e9);
+        values[400..408].fill(9.99e37);
         values[LEN - 1] = -1e5;
         let report = report_on(&Cleaning::new(), &values);
         assert_eq!(report.sentinels, (100..160).chain([200]).collect::<Vec<_>>());
