@@ -8,7 +8,7 @@ use crate::adaptation::Adaptation;
 use crate::blend::Blend;
 use crate::members::{HeldOut, Member, Team, hold_out};
 use crate::weights::{ErrorProducts, Weighting};
-use crate::{FittedFusion, FusionRule, MemberForecasts, Pool, Ranking, Selection};
+use crate::{FittedFusion, FusionRule, MemberForecasts, Pool, Ranking, RuleSelection};
 
 const MAX_MEMBERS: usize = 5000;
 /// A lead's own weights count as much as those of all leads once it has this many errors.
@@ -48,7 +48,7 @@ pub struct Fusion {
 enum Method {
     Mean,
     Fixed(&'static str, Blend),
-    Selected(Selection),
+    Selected(RuleSelection),
 }
 
 /// How to combine which members.
@@ -105,21 +105,21 @@ impl Fusion {
 
     /// Their mean with the [`inverse_error_weights`](crate::inverse_error_weights) of held-out forecasts.
     pub fn inverse_error() -> Self {
-        Self::select(Selection::new().rules([FusionRule::InverseError]).pools([Pool::General]))
+        Self::select(RuleSelection::new().rules([FusionRule::InverseError]).pools([Pool::General]))
     }
 
     /// Their mean with the [`least_squares_weights`](crate::least_squares_weights) of held-out forecasts.
     pub fn least_squares() -> Self {
-        Self::select(Selection::new().rules([FusionRule::LeastSquares]).pools([Pool::General]))
+        Self::select(RuleSelection::new().rules([FusionRule::LeastSquares]).pools([Pool::General]))
     }
 
     /// Whichever rule has the least squared error on held-out forecasts.
     pub fn best() -> Self {
-        Self::select(Selection::new())
+        Self::select(RuleSelection::new())
     }
 
     /// The winner of `selection` on held-out forecasts.
-    pub fn select(selection: Selection) -> Self {
+    pub fn select(selection: RuleSelection) -> Self {
         Self::with_method(Method::Selected(selection))
     }
 
@@ -270,7 +270,12 @@ impl Fusion {
         })
     }
 
-    fn learnt(&self, selection: &Selection, team: &mut Team<'_>, data: &Dataset) -> Result<Plan> {
+    fn learnt(
+        &self,
+        selection: &RuleSelection,
+        team: &mut Team<'_>,
+        data: &Dataset,
+    ) -> Result<Plan> {
         let holdout = Holdout::new(self.share).max_origins(self.max_origins);
         let holdout = self.every.map_or(holdout, |span| holdout.every(span));
         let split = holdout.split(data, team.task)?;

@@ -16,5 +16,5 @@ pub use fitted::FittedFusion;
 pub use fusion::Fusion;
 pub use ranking::{Combination, Ranking};
 pub use rule::{FusionRule, Pool};
-pub use selection::{MemberForecasts, Selection};
+pub use selection::{MemberForecasts, RuleSelection};
 pub use weights::{inverse_error_weights, least_squares_weights, online_weights};

@@ -7,7 +7,7 @@ use wattcast_metrics::Metric;
 use crate::blend::Blend;
 use crate::weights::Weighting;
 
-/// Every member and every combination that a [`Selection`](crate::Selection) tried, with its
+/// Every member and every combination that a [`RuleSelection`](crate::RuleSelection) tried, with its
 /// held-out loss. It prints as a table.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Ranking {

@@ -5,7 +5,7 @@ use forecast_core::{Error, Result};
 
 use crate::weights::Weighting;
 
-/// A kind of combination that a [`Selection`](crate::Selection) tries.
+/// A kind of combination that a [`RuleSelection`](crate::RuleSelection) tries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum FusionRule {

@@ -15,26 +15,26 @@ use crate::{FusionRule, Pool, Ranking};
 /// | [`metric`](Self::metric) | MSE |
 ///
 /// ```
-/// use ensemble_fusion::{MemberForecasts, Selection};
+/// use ensemble_fusion::{MemberForecasts, RuleSelection};
 ///
 /// let members = [
 ///     MemberForecasts::new("high", &[2.0, 3.0, 4.0]),
 ///     MemberForecasts::new("low", &[0.0, 1.0, 2.0]),
 ///     MemberForecasts::new("wild", &[9.0, -5.0, 7.0]),
 /// ];
-/// let ranking = Selection::published().rank(&[1.0, 2.0, 3.0], &members)?;
+/// let ranking = RuleSelection::published().rank(&[1.0, 2.0, 3.0], &members)?;
 /// assert_eq!(ranking.winner().name(), "mean of high, low");
 /// assert_eq!(ranking.winner().combine(&[6.0, 4.0, 70.0])?, 5.0);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Selection {
+pub struct RuleSelection {
     rules: Vec<FusionRule>,
     pools: Vec<Pool>,
     metric: Metric,
 }
 
-/// The held-out forecasts of one member, for a [`Selection`].
+/// The held-out forecasts of one member, for a [`RuleSelection`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct MemberForecasts<'a> {
     pub(crate) name: &'a str,
@@ -54,14 +54,14 @@ impl<'a> MemberForecasts<'a> {
     }
 }
 
-impl Default for Selection {
+impl Default for RuleSelection {
     fn default() -> Self {
         let pools = vec![Pool::Best, Pool::General];
         Self { rules: FusionRule::ALL.into(), pools, metric: Metric::Mse }
     }
 }
 
-impl Selection {
+impl RuleSelection {
     /// Every rule on both pools.
     pub fn new() -> Self {
         Self::default()

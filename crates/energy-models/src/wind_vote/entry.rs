@@ -1,7 +1,7 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
-use ensemble_fusion::Selection;
+use ensemble_fusion::RuleSelection;
 use forecast_core::{Error, Forecaster, Result, Span};
 
 use super::WindVote;
@@ -24,8 +24,8 @@ pub(crate) const ENTRIES: &[Entry] = &[Entry {
 }];
 
 fn build(spec: &ModelSpec) -> Result<Box<dyn Forecaster>> {
-    let selection = apply_list(spec, Selection::published(), "rules", Selection::rules)?;
-    let selection = apply_list(spec, selection, "pools", Selection::pools)?;
+    let selection = apply_list(spec, RuleSelection::published(), "rules", RuleSelection::rules)?;
+    let selection = apply_list(spec, selection, "pools", RuleSelection::pools)?;
     let model = WindVote::new().selection(selection);
     let model = apply_list::<_, Span>(spec, model, "windows", WindVote::windows)?;
     let model = apply_list(spec, model, "sizes", WindVote::sizes)?;

@@ -2,7 +2,7 @@ mod entry;
 
 use std::collections::BTreeSet;
 
-use ensemble_fusion::{Fusion, Ranking, Selection};
+use ensemble_fusion::{Fusion, Ranking, RuleSelection};
 use forecast_core::{Dataset, Error, FittedForecaster, ModelInfo, Regressor, Result, Span, Task};
 use knn_local::Knn;
 use linear_models::ElasticNet;
@@ -29,7 +29,7 @@ const MAX_CHOICES: usize = 40;
 /// |---|---|---|
 /// | [`windows`](Self::windows) | 3, 12, 24 and 41 steps | 1 to 40 of them, each 1 to 1,000 steps |
 /// | [`sizes`](Self::sizes) | 8, 20 and 41 | 1 to 40 of them, each 1 to 1,000 |
-/// | [`selection`](Self::selection) | [`Selection::published`] | |
+/// | [`selection`](Self::selection) | [`RuleSelection::published`] | |
 /// | [`holdout`](Self::holdout) | 0.25 | 0.01 to 0.99 |
 ///
 /// ```
@@ -47,7 +47,7 @@ const MAX_CHOICES: usize = 40;
 pub struct WindVote {
     windows: Vec<Span>,
     sizes: Vec<usize>,
-    selection: Selection,
+    selection: RuleSelection,
     holdout: f64,
 }
 
@@ -62,7 +62,12 @@ pub struct FittedWindVote {
 impl Default for WindVote {
     fn default() -> Self {
         let windows = [3, 12, 24, 41].map(Span::steps).into();
-        Self { windows, sizes: vec![8, 20, 41], selection: Selection::published(), holdout: 0.25 }
+        Self {
+            windows,
+            sizes: vec![8, 20, 41],
+            selection: RuleSelection::published(),
+            holdout: 0.25,
+        }
     }
 }
 
@@ -91,7 +96,7 @@ impl WindVote {
     }
 
     /// The rules and pools that compete.
-    pub fn selection(self, selection: Selection) -> Self {
+    pub fn selection(self, selection: RuleSelection) -> Self {
         Self { selection, ..self }
     }
 

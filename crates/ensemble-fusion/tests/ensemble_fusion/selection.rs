@@ -5,7 +5,7 @@ use forecast_core::testing::noise;
 const ROWS: usize = 400;
 
 /// Named errors of rising size, in `families`.
-fn rank(selection: &Selection, count: usize, families: usize) -> (Ranking, Vec<Vec<f64>>) {
+fn rank(selection: &RuleSelection, count: usize, families: usize) -> (Ranking, Vec<Vec<f64>>) {
     let errors = |member: usize| {
         noise(ROWS, member as u64).into_iter().map(move |x| x * (1.0 + 0.2 * member as f64))
     };
@@ -19,7 +19,7 @@ fn rank(selection: &Selection, count: usize, families: usize) -> (Ranking, Vec<V
 
 #[test]
 fn the_study_tries_eleven_subsets_and_three_rules_on_both_pools() {
-    let (ranking, values) = rank(&Selection::published(), 12, 4);
+    let (ranking, values) = rank(&RuleSelection::published(), 12, 4);
     assert_eq!((ranking.members().len(), ranking.combinations().count()), (12, 11 + 6));
     assert!(ranking.combinations().is_sorted_by_key(Combination::loss));
     for combination in ranking.combinations() {
@@ -36,7 +36,7 @@ fn the_study_tries_eleven_subsets_and_three_rules_on_both_pools() {
 
 #[test]
 fn many_members_give_few_subsets() {
-    let (ranking, _) = rank(&Selection::new().rules([FusionRule::SubsetMean]), 60, 60);
+    let (ranking, _) = rank(&RuleSelection::new().rules([FusionRule::SubsetMean]), 60, 60);
     assert_eq!(ranking.combinations().count(), 11);
     // The mean of the best seven has a variance of (1² + 1.2² + … + 2.2²) / 7².
     assert_relative_eq!(ranking.winner().loss(), 19.04 / 49.0, max_relative = 0.15);
@@ -49,7 +49,7 @@ fn learnt_weights_are_not_scored_on_their_own_rows() {
         MemberForecasts::new("a", &[0.0, 0.0, 2.0, 2.0]),
         MemberForecasts::new("b", &[2.0, 2.0, 0.0, 0.0]),
     ];
-    let selection = Selection::new().rules([FusionRule::LeastSquares, FusionRule::Mean]);
+    let selection = RuleSelection::new().rules([FusionRule::LeastSquares, FusionRule::Mean]);
     let ranking = selection.rank(&[0.0; 4], &members).unwrap();
     let found: Vec<_> = ranking.combinations().map(|one| (one.name(), one.loss())).collect();
     assert_eq!(found, [("mean of all", 1.0), ("least-squares of all", 4.0)]);
@@ -58,11 +58,11 @@ fn learnt_weights_are_not_scored_on_their_own_rows() {
 #[test]
 fn bad_contests_are_refused_and_rules_parse() {
     let one = [MemberForecasts::new("a", &[1.0])];
-    assert!(Selection::new().rank(&[1.0], &one).is_ok());
-    assert!(Selection::new().rank(&[1.0], &[]).is_err());
-    assert!(Selection::new().rank(&[1.0, 2.0], &one).is_err());
-    assert!(Selection::new().rank(&[f64::NAN], &one).is_err());
-    assert!(Selection::new().rules([]).rank(&[1.0], &one).is_err());
+    assert!(RuleSelection::new().rank(&[1.0], &one).is_ok());
+    assert!(RuleSelection::new().rank(&[1.0], &[]).is_err());
+    assert!(RuleSelection::new().rank(&[1.0, 2.0], &one).is_err());
+    assert!(RuleSelection::new().rank(&[f64::NAN], &one).is_err());
+    assert!(RuleSelection::new().rules([]).rank(&[1.0], &one).is_err());
     for &rule in FusionRule::ALL {
         assert_eq!(rule.to_string().parse::<FusionRule>().unwrap(), rule);
     }
