@@ -15,6 +15,8 @@ const STRIP: usize = 512;
 const BAND: usize = 96;
 /// From this size of a point on, computing a row costs more than writing it to new memory.
 const COSTLY_POINT_BYTES: usize = 160;
+/// What the solver keeps for each row, which counts against the limit too.
+const STATE_BYTES_PER_ROW: usize = 128;
 /// Panels are padded to a divisor of this.
 const PADDING: usize = 32;
 
@@ -86,7 +88,8 @@ impl<'a, T: Real> KernelCache<'a, T> {
     pub(crate) fn new(function: &'a KernelFunction, points: Points<T>, bytes: usize) -> Self {
         let (rows, values) = (points.count(), bytes / size_of::<T>());
         let working_set_size = MAX_WORKING_SET.min(values.isqrt() / PADDING * PADDING);
-        let spare = values - working_set_size.pow(2);
+        let state = rows * STATE_BYTES_PER_ROW / size_of::<T>();
+        let spare = values.saturating_sub(working_set_size.pow(2) + state);
         let capacity = rows.min(spare / rows.next_multiple_of(PADDING));
         let strip = |first: usize| {
             let panels = points.panels(first..rows.min(first + STRIP));
@@ -204,5 +207,36 @@ impl Slots {
             self.slot_of[row] = term.0;
         }
         plan
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use forecast_core::Matrix;
+
+    use super::*;
+    use crate::settings::Settings;
+
+    #[test]
+    fn two_hundred_thousand_rows_stay_within_the_limit_through_evictions() {
+        const ROWS: usize = 200_000;
+        const BYTES: usize = 33_000_000;
+        let x = Matrix::from_fn(ROWS, 1, |row, _| (row as f64).sin());
+        let function = Settings::default().kernel_for(x.view(), &vec![1.0; ROWS]);
+        let mut cache = KernelCache::new(&function, function.embed::<f32>(x.view()), BYTES);
+        for first in [0, 0, 0, 4, 4, 4, 2] {
+            let terms: Vec<_> = (first..first + 6).map(|row| (row, row as f64 - 3.0)).collect();
+            let mut sums = vec![0.0; ROWS];
+            cache.add_rows(&terms, &mut sums);
+            let kernel =
+                |row| (-function.gamma * (x.row(row)[0] - x.row(ROWS - 1)[0]).powi(2)).exp();
+            let expected: f64 = terms.iter().map(|&(row, factor)| factor * kernel(row)).sum();
+            assert!((sums[ROWS - 1] - expected).abs() < 1e-4);
+            let held: usize = cache.strips.iter().map(|strip| strip.cached.capacity()).sum();
+            assert!(
+                4 * (held + cache.working_set_size.pow(2)) + ROWS * STATE_BYTES_PER_ROW <= BYTES
+            );
+        }
+        assert!(cache.slots.occupants.iter().any(|&row| row >= 6), "no row was evicted");
     }
 }

@@ -155,7 +155,8 @@ macro_rules! builders {
             self
         }
 
-        /// Limits the memory that a fit uses for kernel values.
+        /// Limits the memory of a fit, apart from its copies of the table. The solver needs 128 bytes
+        /// a row whatever the limit, and the rest holds kernel values.
         pub fn cache_bytes(mut self, cache_bytes: usize) -> Self {
             self.settings.cache_bytes = cache_bytes;
             self

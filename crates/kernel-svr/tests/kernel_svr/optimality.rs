@@ -37,7 +37,7 @@ fn random_problems_meet_the_optimality_conditions_with_any_cache() {
         let (c, gamma, tolerance) =
             (draw[0].exp(), 0.3 * draw[1].exp(), [1e-3, 1e-7][seed as usize / 12]);
         let svr = Svr::rbf().c(c).gamma(gamma).tolerance(tolerance);
-        let svr = svr.cache_bytes([1 << 30, 1 << 16, 90_000][seed as usize % 3]);
+        let svr = svr.cache_bytes([1 << 30, 1 << 16, 260_000][seed as usize % 3]);
         let svr = match seed % 8 {
             0..4 => svr.epsilon(0.1 * draw[2].max(0.0)),
             4..6 => svr.nu(0.5),
