@@ -58,7 +58,7 @@ impl Placement {
                     None => first.1,
                 },
                 Some(Merge::First) => first.1,
-                Some(Merge::Last) => rows.last().unwrap_or(first).1,
+                Some(Merge::Last) => rows.clone().next_back().unwrap_or(first).1,
                 Some(Merge::Sum) => rows.map(|(_, value)| value).sum(),
                 Some(Merge::Mean) => {
                     rows.clone().map(|(_, value)| value).sum::<f64>() / rows.count() as f64

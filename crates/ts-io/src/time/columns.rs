@@ -27,7 +27,8 @@ pub(super) enum Day {
     /// A spreadsheet's days since 1899-12-30.
     Serial(usize),
     Parts([usize; 3]),
-    YearAndDay([usize; 2]),
+    /// The year, and the day of the year.
+    Ordinal([usize; 2]),
 }
 
 /// Where the time of day comes from.
@@ -56,7 +57,7 @@ impl TimeColumns {
         let day = match &self.day {
             Day::Cell(column) | Day::Unix { column, .. } | Day::Serial(column) => &[*column][..],
             Day::Parts(columns) => columns,
-            Day::YearAndDay(columns) => columns,
+            Day::Ordinal(columns) => columns,
         };
         let clock = match &self.clock {
             Clock::WithDay | Clock::Across { .. } => &[][..],
@@ -79,7 +80,7 @@ impl TimeColumns {
             }
             Day::Serial(column) => at_second((real(column)? - 25_569.0) * DAY as f64)?,
             Day::Parts([year, month, day]) => on(date(whole(year)?, whole(month)?, whole(day)?)?),
-            Day::YearAndDay([year, day]) => {
+            Day::Ordinal([year, day]) => {
                 let day = i16::try_from(whole(day)?).ok()?;
                 on(date(whole(year)?, 1, 1)?.with().day_of_year(day).build().ok()?)
             }

@@ -197,7 +197,7 @@ impl Sample<'_> {
         candidates.sort_by_key(|&column| !Self::is_plainly_time(&self.names[column]));
         (self.best(written).map(Day::Cell))
             .or_else(|| parts().map(Day::Parts))
-            .or_else(|| Some(Day::YearAndDay([year?, self.part(DAY_OF_YEAR, 366, None)?])))
+            .or_else(|| Some(Day::Ordinal([year?, self.part(DAY_OF_YEAR, 366, None)?])))
             .or_else(|| candidates.into_iter().find_map(numbered))
     }
 

@@ -73,7 +73,7 @@ impl Parser<'_> {
             match next {
                 b'0'..=b'9' => self.digits()?,
                 b'+' | b'-' if has_clock => self.offset_or_range()?,
-                b'~' | b'/' if has_clock && self.part_count % 3 == 0 => self.range()?,
+                b'~' | b'/' if has_clock && matches!(self.part_count, 0 | 3) => self.range()?,
                 b'-' if self.part_count == 3
                     && self.rest.starts_with(b"- ")
                     && self.rest.len() > 9 =>

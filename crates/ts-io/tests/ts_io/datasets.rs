@@ -61,8 +61,9 @@ fn absent_and_empty_columns_are_named() {
 
 #[test]
 fn a_target_on_every_second_row_keeps_its_own_step() {
-    let row =
-        |n: u32| format!("{},{},{n}\n", 1_717_200_000 + 900 * n, if n % 2 == 0 { "7" } else { "" });
+    let row = |n: u32| {
+        format!("{},{},{n}\n", 1_717_200_000 + 900 * n, if n.is_multiple_of(2) { "7" } else { "" })
+    };
     let table = read(format!("time,load,plan\n{}", (0..60).map(row).collect::<String>()));
     let data = table.dataset("load").known(["plan"]).build().unwrap();
     assert_eq!((data.step().as_seconds(), data.len(), data.target().missing()), (1800, 30, 0));
