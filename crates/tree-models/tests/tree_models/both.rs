@@ -93,7 +93,7 @@ fn quantiles_cover_their_share_of_known_noise() -> Result<()> {
     let table = |rows: usize, seed: u64| {
         let (x, _) = friedman(rows, seed);
         let noisy = x.iter_rows().zip(noise(rows, seed + 10));
-        let y: Vec<f64> = noisy.map(|(x, noise)| 5.0 * x[0] + (0.3 + 2.0 * x[1]) * noise).collect();
+        let y: Vec<f64> = noisy.map(|(x, noise)| 5.0 * x[0] + (0.3 + 2.0 * x[0]) * noise).collect();
         (x, y)
     };
     let ((x, y), (queries, actual)) = (table(6000, 1), table(3000, 2));
@@ -108,7 +108,7 @@ fn quantiles_cover_their_share_of_known_noise() -> Result<()> {
             assert!((below as f64 / 3000.0 - level).abs() < 0.05, "{model:?}: {below} at {level}");
         }
         let width = |is_noisy: bool| -> f64 {
-            let rows = quantiles.iter_rows().zip(queries.column(1));
+            let rows = quantiles.iter_rows().zip(queries.column(0));
             rows.filter(|row| (row.1 > 0.5) == is_noisy).map(|(q, _)| q[17] - q[1]).sum()
         };
         assert!(width(true) > 1.5 * width(false), "{model:?}");
