@@ -26,7 +26,9 @@ def write_minutes(path: Path) -> None:
 
 def read(path: Path) -> pd.DataFrame:
     """Tells pandas the time's column, format and step, which wattcast works out."""
-    frame = pd.read_csv(path, index_col="time", parse_dates=True, date_format="ISO8601")
+    frame = pd.read_csv(path)
+    # Several times faster than `parse_dates`.
+    frame.index = pd.DatetimeIndex(pd.to_datetime(frame.pop("time"), format="ISO8601", utc=True))
     return frame.asfreq("min")
 
 
