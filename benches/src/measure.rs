@@ -29,3 +29,8 @@ pub(crate) fn peak_memory_mb() -> f64 {
     let kilobytes = line.and_then(|line| line.trim_end_matches("kB").trim().parse::<f64>().ok());
     kilobytes.map_or(f64::NAN, |kilobytes| kilobytes * 1024.0 / 1e6)
 }
+
+/// Makes [`peak_memory_mb`] start again from what the process holds now, where the system allows.
+pub(crate) fn reset_peak_memory() {
+    let _ = std::fs::write("/proc/self/clear_refs", "5");
+}

@@ -1,8 +1,10 @@
+mod coverage;
 mod kernels;
 mod load;
 mod narx;
 mod networks;
 mod reading;
+mod scaling;
 mod search;
 mod solar;
 mod ssa;
@@ -25,6 +27,8 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Row> {
         wind_power::ROWS,
         wind_speed::ROWS,
         reading::ROWS,
+        scaling::ROWS,
+        coverage::ROWS,
     ]
     .into_iter()
     .flatten()

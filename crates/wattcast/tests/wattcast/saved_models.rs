@@ -1,0 +1,132 @@
+//! Every kind of model, saved in format version 1, still opens and gives the forecast it gave then.
+//!
+//! A kind without a fixture gets one, and the test fails once so that it is committed. No fixture
+//! is ever rewritten.
+
+use std::path::{Path, PathBuf};
+
+use wattcast::models::catalogue;
+use wattcast::physics::CloudinessIndex;
+use wattcast::prelude::*;
+use wattcast::preprocess::{Cyclic, Embedding};
+use wattcast::svr::SvrSearch;
+
+/// Small settings, for whichever models have them.
+const SMALL: [(&str, &str); 12] = [
+    ("trees", "3"),
+    ("hidden", "3"),
+    ("filters", "2"),
+    ("epochs", "1"),
+    ("max-rows", "150"),
+    ("kernel-rows", "100"),
+    ("search-rows", "100"),
+    ("trials", "8"),
+    ("windows", "3"),
+    ("sizes", "3"),
+    ("origins", "20"),
+    ("restarts", "1"),
+];
+
+fn folder() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/v1")
+}
+
+/// Three weeks of the sample that suits the model called `name`.
+fn data(name: &str) -> Result<Dataset> {
+    let (file, target, known): (_, _, &[&str]) = match name {
+        "wind-power" | "local-ridge" | "local-svr" => ("wind_la_haute_borne", "power_kw", &["u100", "v100"]),
+        "wind-speed" | "wind-vote" => ("wind_la_haute_borne", "wind_speed", &["u100", "v100"]),
+        "irradiance" | "solar-svr" | "solar-profiles" | "cloudiness" => ("solar_greensboro", "ghi", &["cloud_cover"]),
+        "pv" | "lstm" => ("pv_golden", "power_w", &[]),
+        _ => ("load_portugal", "load_kw", &[]),
+    };
+    let path = format!("{}/examples/data/{file}.csv", env!("CARGO_MANIFEST_DIR"));
+    let all = Table::read(path)?.dataset(target).known(known).build()?;
+    // The origin is in daylight at both solar sites.
+    Ok(all.head(80 * 24 + if file == "pv_golden" { 18 } else { 11 }).tail(21 * 24))
+}
+
+fn kinds() -> Result<Vec<(&'static str, Box<dyn Forecaster>)>> {
+    let mut kinds = composed()?;
+    for entry in catalogue::entries() {
+        let small = SMALL.iter().filter(|(key, _)| entry.settings().any(|it| it.key() == *key));
+        let spec = small.into_iter().try_fold(ModelSpec::new(entry.name())?, |spec, (key, value)| spec.set(key, value))?;
+        kinds.push((entry.name(), Box::new(spec)));
+    }
+    Ok(kinds)
+}
+
+/// The parts that no model of the catalogue holds.
+fn composed() -> Result<Vec<(&'static str, Box<dyn Forecaster>)>> {
+    fn lagged(regressor: impl Regressor + 'static) -> Lagged {
+        Lagged::new(regressor).lags(1..=3).strategy(Strategy::Recursive).max_rows(60)
+    }
+    fn calibrated(model: impl Forecaster + 'static) -> Box<dyn Forecaster> {
+        Box::new(Conformal::new(model).max_origins(10))
+    }
+    let penalties = || SearchSpace::new().log("penalty", 0.1..=10.0);
+    let ridge = |params: &Params| Ok(Ridge::new().penalty(params.real("penalty")?));
+    let features = lagged(QuantileRegression::new())
+        .feature(Embedding::new(2, 3)?)
+        .feature(Cyclic::daily())
+        .feature(Holidays::dates(["2013-03-19".parse()?]));
+    let local_kinds: [Box<dyn Regressor>; 9] = [
+        Box::new(ElasticNet::new()),
+        Box::new(QuantileRegression::new()),
+        Box::new(SvrSearch::new(Svr::rbf()).c([1.0]).folds(2)),
+        Box::new(Knn::new().neighbours(3)),
+        Box::new(Local::new(Ridge::new()).neighbours(10)),
+        Box::new(Boosting::new().trees(2).min_leaf_rows(3)),
+        Box::new(Forest::new().trees(2)),
+        Box::new(Mlp::new().hidden(1).max_iterations(2)),
+        Box::new(SequenceNet::gru().hidden(2).epochs(1)),
+    ];
+    let locals = (0..).zip(local_kinds).fold(Fusion::median(), |fusion, (index, regressor): (u8, _)| {
+        fusion.member(index.to_string(), lagged(Local::new(regressor).neighbours(30)))
+    });
+    let adaptive = Fusion::least_squares().adapt(24).member("last", Naive::new()).member("day", SeasonalNaive::new());
+    let changed = Transformed::new(Scaler::min_max(), Transformed::new(Difference::new(), Naive::new()));
+    let cycles = Decomposed::new(Ssa::window(48).rank(4).periods([24]), Naive::new());
+    let trends = Decomposed::new(SplineTrend::period(100), Decomposed::new(PolynomialTrend::degree(1), cycles));
+    Ok(vec![
+        ("features", calibrated(features)),
+        ("locals", calibrated(locals)),
+        ("adaptive-fusion", calibrated(adaptive)),
+        ("transforms", calibrated(Transformed::new(Log::new(), changed))),
+        ("cloudiness", calibrated(Transformed::new(CloudinessIndex::clear_day(None), Naive::new()))),
+        ("decomposers", calibrated(trends)),
+        ("fallback", calibrated(Fallback::new(SeasonalNaive::new().period(9999)).or(Naive::new()))),
+        ("tuned", calibrated(Tuned::new(penalties(), move |it| Ok(lagged(ridge(it)?))).trials(2))),
+        ("tuned-regressor", calibrated(lagged(TunedRegressor::new(penalties(), ridge).trials(2)))),
+        ("sequence-net", calibrated(lagged(SequenceNet::lstm().hidden(2).epochs(1)))),
+    ])
+}
+
+/// The points, then each quantile's curve.
+fn numbers(forecast: &Forecast) -> Vec<f64> {
+    forecast.values().iter().chain(forecast.quantiles().flat_map(|(_, curve)| curve)).copied().collect()
+}
+
+#[test]
+fn every_kind_of_version_1_opens_and_forecasts_as_it_did() -> Result<(), Box<dyn std::error::Error>> {
+    let mut written = Vec::new();
+    for (name, kind) in kinds()? {
+        let [model, expected] = ["wcm", "txt"].map(|ending| folder().join(format!("{name}.{ending}")));
+        let (data, named) = (data(name)?, |error| format!("{name}: {error}"));
+        if !model.exists() {
+            let fitted = kind.fit(&data, &Task::new(2).gap(1).quantiles([0.1, 0.9])).map_err(named)?;
+            let lines: String = numbers(&fitted.predict(&data)?).iter().map(|it| format!("{it}\n")).collect();
+            std::fs::write(&expected, lines)?;
+            fitted.save(&model)?;
+            written.push(name);
+        }
+        let found = numbers(&wattcast::load(model).and_then(|it| it.predict(&data)).map_err(named)?);
+        let expected: Vec<f64> = std::fs::read_to_string(expected)?.lines().map(str::parse).collect::<Result<_, _>>()?;
+        // Another processor rounds differently.
+        let tolerance = 1e-4 * expected.iter().fold(0.0, |size, value| value.abs().max(size));
+        let agree = found.iter().zip(&expected).all(|(a, b)| (a - b).abs() <= tolerance);
+        assert!(agree && found.len() == expected.len(), "{name}: {found:?}, not {expected:?}");
+    }
+    assert!(written.is_empty(), "commit the new fixtures of {written:?}");
+    Ok(())
+}
