@@ -111,7 +111,7 @@ impl Covariate {
         (low < high).then(|| Self { name: name.into(), centre, range, is_curved })
     }
 
-    /// The first `len` values with their gaps filled, less the centre, as shares of the range.
+    /// The first `len` values with their gaps filled, centred, and scaled to weigh like the flags.
     fn read(&self, column: &[f64], len: usize, notes: &mut Vec<String>) -> Vec<f64> {
         let Ok(filled) = Recent::of(&self.name, &column[..len.min(column.len())], len) else {
             notes.push(format!("`{}` has no recent value, so a typical one was used", self.name));
@@ -119,7 +119,8 @@ impl Covariate {
         };
         notes.extend(filled.note);
         let (low, high) = self.range;
-        filled.values.iter().map(|x| (x.max(low).min(high) - self.centre) / (high - low)).collect()
+        let unit = 0.2 * (high - low);
+        filled.values.iter().map(|x| (x.max(low).min(high) - self.centre) / unit).collect()
     }
 }
 

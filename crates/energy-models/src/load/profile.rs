@@ -102,10 +102,12 @@ fn line(
     let mut coefficients = vec![0.0; row.len()];
     if y.len() >= MIN_ROWS {
         let change = |day: usize, j: usize| x.row(day + 1)[j] - PERSISTENCE * x.row(day)[j];
+        // Standardising would blow up a term that is rarely active at this time of day, such as
+        // cooling at night.
+        let ridge = Ridge::new().standardise(false);
         let changes = Matrix::from_fn(y.len() - 1, row.len(), change);
         let targets: Vec<f64> = y.windows(2).map(|pair| pair[1] - PERSISTENCE * pair[0]).collect();
-        coefficients =
-            robust::fit(&Ridge::new(), &changes, &targets, options)?.coefficients().into();
+        coefficients = robust::fit(&ridge, &changes, &targets, options)?.coefficients().into();
     }
     let left: Vec<f64> =
         y.iter().zip(x.iter_rows()).map(|(y, x)| y - dot(x, &coefficients)).collect();

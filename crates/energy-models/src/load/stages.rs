@@ -194,7 +194,7 @@ pub(super) fn examples(
     let usual: Vec<usize> =
         origins.iter().copied().filter(|at| slot(at - 1) == last_slot).collect();
     let draw = |index: u64| {
-        let pool = if index % 2 == 0 && !usual.is_empty() { &usual } else { origins };
+        let pool = if index.is_multiple_of(2) && !usual.is_empty() { &usual } else { origins };
         let pick = |stream: u64, Range { start, end }: Range<usize>| {
             start
                 + derive_seed(derive_seed(task.random_seed(), stream), index) as usize
