@@ -1,3 +1,17 @@
-use crate::catalogue::Entry;
+use forecast_core::{Forecaster, Result};
 
-pub(crate) const ENTRIES: &[Entry] = &[];
+use super::AutoModel;
+use crate::ModelSpec;
+use crate::catalogue::Entry;
+use crate::load::{HOLIDAY_SETTINGS, with_holidays};
+
+pub(crate) const ENTRIES: &[Entry] = &[Entry {
+    name: "auto",
+    summary: "Recommended for any series: picks the load, wind or solar model that suits it",
+    settings: &[HOLIDAY_SETTINGS],
+    build,
+}];
+
+fn build(spec: &ModelSpec) -> Result<Box<dyn Forecaster>> {
+    Ok(Box::new(AutoModel { site: spec.site, capacity: spec.capacity, load: with_holidays(spec)? }))
+}

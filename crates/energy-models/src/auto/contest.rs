@@ -1,0 +1,63 @@
+use std::sync::Arc;
+
+use forecast_core::{Dataset, Forecaster, Result, Span, Task};
+use ts_backtest::Holdout;
+
+/// The most recent data on which candidates are compared.
+const HISTORY: Span = Span::days(730);
+const HELD_OUT: f64 = 0.25;
+
+/// A model that may suit the series.
+#[derive(Clone, Debug)]
+pub(super) struct Candidate {
+    pub(super) name: &'static str,
+    pub(super) model: Arc<dyn Forecaster>,
+    /// The mean of the MAE and the RMSE on held-out data, if it was measured. Some candidates aim
+    /// at the median and some at the mean.
+    pub(super) error: Option<f64>,
+}
+
+impl Candidate {
+    pub(super) fn new(name: &'static str, model: impl Forecaster + 'static) -> Self {
+        Self { name, model: Arc::new(model), error: None }
+    }
+}
+
+/// Measures the candidates on the end of `data`, and moves the winner to the front.
+///
+/// The first is the favourite. A rival must beat it by the share `head_start`, and by more where a
+/// short span leaves more to chance. If the favourite cannot be measured, the order stays.
+pub(super) fn hold(
+    candidates: &mut [Candidate],
+    head_start: f64,
+    data: &Dataset,
+    task: &Task,
+) -> Result<()> {
+    let data = data.tail(HISTORY.to_steps(data.step()).max(1000));
+    let quiet = task.points_only().monitor(task.progress().silent());
+    let count = candidates.len();
+    for (done, candidate) in candidates.iter_mut().enumerate() {
+        task.progress().report("candidates", done, count)?;
+        // One that fails is out. Should all fail, the final fit tells why.
+        candidate.error = held_out_error(&*candidate.model, &data, &quiet).ok();
+    }
+    task.progress().report("candidates", count, count)?;
+
+    let Some(favourite) = candidates[0].error else { return Ok(()) };
+    let days = HELD_OUT * data.len() as f64 / data.step().per_day().max(1.0);
+    let bar = favourite * (1.0 - head_start) / (1.0 + 0.4 / days.sqrt());
+    let errors = candidates.iter().enumerate().filter_map(|(at, rival)| Some((at, rival.error?)));
+    if let Some((winner, _)) =
+        errors.filter(|(_, error)| *error < bar).min_by(|a, b| a.1.total_cmp(&b.1))
+    {
+        candidates[..=winner].rotate_right(1);
+    }
+    Ok(())
+}
+
+fn held_out_error(model: &dyn Forecaster, data: &Dataset, task: &Task) -> Result<f64> {
+    let origins = (20_000 / task.horizon()).clamp(30, 500);
+    let holdout = Holdout::new(HELD_OUT).max_origins(origins);
+    let report = holdout.forecasts(&*holdout.fit(model, data, task)?, data, task)?;
+    Ok(0.5 * (report.scores().mae + report.scores().rmse))
+}
