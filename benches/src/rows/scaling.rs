@@ -11,7 +11,11 @@ use crate::Row;
 use crate::measure::{peak_memory_mb, report, reset_peak_memory, timed};
 
 pub(crate) const ROWS: &[Row] = &[
-    Row { id: "fleet", summary: "100 against 1,000 series of eight weeks, with ridge", run: |_| fleet() },
+    Row {
+        id: "fleet",
+        summary: "100 against 1,000 series of eight weeks, with ridge",
+        run: |_| fleet(),
+    },
     Row { id: "growth", summary: "Every model on one year against ten, hourly", run: |_| growth() },
 ];
 
@@ -42,9 +46,13 @@ fn growth() -> Result<()> {
             spec = spec.set("epochs", 2)?;
         }
         let data = match name {
-            "wind-power" | "local-ridge" | "local-svr" => sample("wind_la_haute_borne.csv", "power_kw", &["u100", "v100"])?,
+            "wind-power" | "local-ridge" | "local-svr" => {
+                sample("wind_la_haute_borne.csv", "power_kw", &["u100", "v100"])?
+            }
             "wind-speed" | "wind-vote" => sample("wind_la_haute_borne.csv", "wind_speed", &[])?,
-            "irradiance" | "solar-svr" | "solar-profiles" => sample("solar_greensboro.csv", "ghi", &[])?,
+            "irradiance" | "solar-svr" | "solar-profiles" => {
+                sample("solar_greensboro.csv", "ghi", &[])?
+            }
             "pv" => sample("pv_golden.csv", "power_w", &[])?,
             _ => sample("load_portugal.csv", "load_kw", &[])?,
         };

@@ -12,13 +12,15 @@ mod wind_speed;
 mod wind_vote;
 mod wrapper;
 
-pub use auto::*;
+pub use auto::{AutoModel, FittedAutoModel};
 pub use catalogue::ModelSpec;
-pub use load::*;
-pub use local_regression::*;
-pub use pv_network::*;
-pub use solar::*;
-pub use ssa_narx::*;
-pub use wind_power::*;
-pub use wind_speed::*;
-pub use wind_vote::*;
+pub use load::{FittedLoadModel, LoadModel};
+pub use local_regression::{FittedLocalRegression, ForecastExplanation, LocalRegression};
+pub use pv_network::{FittedPvNetwork, PvNetwork};
+pub use solar::{
+    FittedSolarModel, FittedSolarProfiles, FittedSolarSvr, SolarModel, SolarProfiles, SolarSvr,
+};
+pub use ssa_narx::{FittedSsaNarx, SsaNarx, SsaNarxVariant};
+pub use wind_power::{FittedWindPowerModel, WindPowerModel};
+pub use wind_speed::{FittedWindSpeedModel, WindSpeedModel};
+pub use wind_vote::{FittedWindVote, WindVote};

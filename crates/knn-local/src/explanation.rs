@@ -21,7 +21,7 @@ use crate::statistics::{Sample, correlations};
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
 #[derive(Debug)]
-pub struct Explanation {
+pub struct NeighbourExplanation {
     prediction: f64,
     neighbours: Vec<Neighbour>,
     weights: Vec<f64>,
@@ -29,7 +29,7 @@ pub struct Explanation {
     local: Option<(Box<dyn FittedRegressor>, Vec<f64>)>,
 }
 
-impl Explanation {
+impl NeighbourExplanation {
     pub(crate) fn new(found: Found<'_>, prediction: f64) -> Result<Self> {
         let Found { memory, neighbours, .. } = found;
         let (rows, weights): (Vec<usize>, Vec<f64>) = found.weighted().unzip();

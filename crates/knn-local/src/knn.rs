@@ -10,7 +10,7 @@ use crate::memory::{Found, Memory};
 use crate::neighbourhood::{Neighbourhood, builders, getters};
 use crate::statistics::Sample;
 use crate::validation::choose_neighbours;
-use crate::{Explanation, NeighbourAverage};
+use crate::{NeighbourAverage, NeighbourExplanation};
 
 /// k-nearest-neighbour regression: the mean or median target of the K nearest training rows.
 ///
@@ -120,8 +120,8 @@ impl FittedKnn {
     /// The prediction for one row, with what it rests on.
     ///
     /// Fails on the wrong number of features, or a value that is not finite.
-    pub fn explain(&self, row: &[f64]) -> Result<Explanation> {
-        self.memory.map_one(row, |found| Explanation::new(found, self.average.of(found)?))
+    pub fn explain(&self, row: &[f64]) -> Result<NeighbourExplanation> {
+        self.memory.map_one(row, |found| NeighbourExplanation::new(found, self.average.of(found)?))
     }
 }
 

@@ -14,7 +14,7 @@ mod statistics;
 mod validation;
 mod whitening;
 
-pub use explanation::Explanation;
+pub use explanation::NeighbourExplanation;
 pub use index::{Neighbour, NeighbourIndex};
 pub use knn::{FittedKnn, Knn};
 pub use local::{FittedLocal, Local};

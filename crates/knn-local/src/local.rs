@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::memory::{Found, Memory};
 use crate::neighbourhood::{MAX_CANDIDATES, Neighbourhood, builders, getters};
 use crate::validation::{Examples, choose_neighbours, least};
-use crate::{Explanation, LocalValidation};
+use crate::{LocalValidation, NeighbourExplanation};
 
 /// Local regression: for each query, any regressor is fitted on the K nearest training rows alone.
 ///
@@ -198,10 +198,10 @@ impl FittedLocal {
     /// The prediction for one row, with what it rests on.
     ///
     /// Fails as [`predict_with_notes`](Self::predict_with_notes) does.
-    pub fn explain(&self, row: &[f64]) -> Result<Explanation> {
+    pub fn explain(&self, row: &[f64]) -> Result<NeighbourExplanation> {
         self.memory.map_one(row, |found| {
             let model = self.learner.fit(found, &[])?;
-            Explanation::new(found, value(&model, found)?)?.with_model(found, model)
+            NeighbourExplanation::new(found, value(&model, found)?)?.with_model(found, model)
         })
     }
 }

@@ -21,7 +21,12 @@ struct FittedSmoother {
 }
 
 impl Regressor for Smoother {
-    fn fit(&self, x: MatrixView<'_>, y: &[f64], options: &FitOptions<'_>) -> Result<Box<dyn FittedRegressor>> {
+    fn fit(
+        &self,
+        x: MatrixView<'_>,
+        y: &[f64],
+        options: &FitOptions<'_>,
+    ) -> Result<Box<dyn FittedRegressor>> {
         options.check(x, y)?;
         if !options.levels().is_empty() {
             return Err(Error::no_quantiles("the smoother"));
@@ -67,7 +72,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let space = SearchSpace::new().log("bandwidth", 0.03..=3.0);
     let build = |params: &Params| Ok(lagged(Smoother { bandwidth: params.real("bandwidth")? }));
-    let smoother = Tuned::new(space, build).optimizer(BayesSearch::new()).trials(8).max_origins(100);
+    let smoother =
+        Tuned::new(space, build).optimizer(BayesSearch::new()).trials(8).max_origins(100);
     let fused = Fusion::mean().member("smoother", smoother).member("ridge", lagged(Ridge::new()));
     println!("{}\n", Backtest::new(&task).run(&fused, &data)?);
 

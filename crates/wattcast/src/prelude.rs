@@ -1,38 +1,48 @@
 //! The names that most programs need: `use wattcast::prelude::*`.
 
-pub use forecast_core::search::{GridSearch, RandomSearch, SearchOptions, SearchSpace};
+#[cfg(feature = "bayes")]
+pub use bayes_opt::BayesSearch;
+#[cfg(feature = "models")]
+pub use energy_models::{
+    AutoModel, LoadModel, LocalRegression, ModelSpec, PvNetwork, SolarModel, SolarProfiles,
+    SolarSvr, SsaNarx, WindPowerModel, WindSpeedModel, WindVote,
+};
+#[cfg(feature = "physics")]
+pub use energy_physics::{ClearSky, Panel, PvArray, Site};
+#[cfg(feature = "fusion")]
+pub use ensemble_fusion::Fusion;
+pub use forecast_core::search::{GridSearch, Params, RandomSearch, SearchOptions, SearchSpace};
 pub use forecast_core::{
     Dataset, Decomposer, Error, Feature, FitOptions, FittedForecaster, FittedRegressor,
     FittedTransform, Forecast, Forecaster, Grid, Matrix, MatrixView, Monitor, Regressor, Result,
     Save, Series, Span, Stamp, Step, Task, Transform,
 };
-#[cfg(feature = "bayes")]
-pub use bayes_opt::*;
-#[cfg(feature = "models")]
-pub use energy_models::*;
-#[cfg(feature = "physics")]
-pub use energy_physics::*;
-#[cfg(feature = "fusion")]
-pub use ensemble_fusion::*;
 #[cfg(feature = "genetic")]
-pub use genetic_opt::*;
+pub use genetic_opt::GeneticSearch;
 #[cfg(feature = "svr")]
-pub use kernel_svr::*;
+pub use kernel_svr::{Kernel, Svc, Svr};
 #[cfg(feature = "knn")]
-pub use knn_local::*;
+pub use knn_local::{Distance, Knn, Local};
 #[cfg(feature = "linear")]
-pub use linear_models::*;
+pub use linear_models::{ElasticNet, QuantileRegression, Ridge};
 #[cfg(feature = "nets")]
-pub use recurrent_nets::*;
+pub use recurrent_nets::{Architecture, Mlp, Narx, SequenceForecaster, SequenceNet};
 #[cfg(feature = "ssa")]
-pub use ssa_core::*;
+pub use ssa_core::Ssa;
 #[cfg(feature = "trees")]
-pub use tree_models::*;
+pub use tree_models::{Boosting, Forest};
 #[cfg(feature = "backtest")]
-pub use ts_backtest::*;
+pub use ts_backtest::{Backtest, Comparison, Conformal, Fleet, Tuned, TunedRegressor};
 #[cfg(feature = "compose")]
-pub use ts_compose::*;
+pub use ts_compose::{
+    Bounded, Cleaned, Decomposed, Fallback, Lagged, Naive, SeasonalNaive, Statistic, Strategy,
+    Transformed,
+};
 #[cfg(feature = "io")]
-pub use ts_io::*;
+pub use ts_io::{Reader, Table};
 #[cfg(feature = "preprocess")]
-pub use ts_preprocess::*;
+pub use ts_preprocess::{
+    Calendar, Cleaning, Difference, Holidays, Log, PolynomialTrend, Scaler, SplineTrend,
+};
+#[cfg(feature = "metrics")]
+pub use wattcast_metrics::{Metric, Scores};

@@ -17,7 +17,7 @@ use crate::wind_power::wind::Wind;
 use crate::wrapper::wrapper;
 use crate::{LoadModel, SolarModel, WindPowerModel, WindSpeedModel};
 use contest::Candidate;
-pub(crate) use entry::ENTRIES as AUTO_ENTRIES;
+pub(crate) use entry::ENTRIES;
 use signs::Signs;
 
 /// The recommended model for a series of any kind. It picks one of the specialised models.

@@ -47,15 +47,15 @@ impl Entry {
 /// All models: the recommended ones, the published systems, then the general ones.
 pub fn entries() -> impl Iterator<Item = &'static Entry> {
     [
-        crate::AUTO_ENTRIES,
-        crate::LOAD_ENTRIES,
-        crate::WIND_POWER_ENTRIES,
-        crate::WIND_SPEED_ENTRIES,
-        crate::SOLAR_ENTRIES,
-        crate::WIND_VOTE_ENTRIES,
-        crate::SSA_NARX_ENTRIES,
-        crate::LOCAL_REGRESSION_ENTRIES,
-        crate::PV_NETWORK_ENTRIES,
+        crate::auto::ENTRIES,
+        crate::load::ENTRIES,
+        crate::wind_power::ENTRIES,
+        crate::wind_speed::ENTRIES,
+        crate::solar::ENTRIES,
+        crate::wind_vote::ENTRIES,
+        crate::ssa_narx::ENTRIES,
+        crate::local_regression::ENTRIES,
+        crate::pv_network::ENTRIES,
         generic::ENTRIES,
     ]
     .into_iter()

@@ -19,7 +19,7 @@ use ts_compose::{Cleaned, Fallback, Naive, SeasonalNaive};
 use ts_preprocess::{Cleaning, Holidays};
 
 use crate::wrapper::wrapper;
-pub(crate) use entry::{ENTRIES as LOAD_ENTRIES, HOLIDAY_SETTINGS, with_holidays};
+pub(crate) use entry::{ENTRIES, HOLIDAY_SETTINGS, with_holidays};
 pub(crate) use scale::{rank, sorted_present};
 
 /// The recommended model for electricity load, at any step, horizon and time of day.

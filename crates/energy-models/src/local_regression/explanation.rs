@@ -2,7 +2,7 @@ use std::fmt;
 
 use forecast_core::Grid;
 use jiff::Timestamp;
-use knn_local::Explanation;
+use knn_local::NeighbourExplanation;
 
 /// The neighbours that the summary lists.
 const LISTED: usize = 5;
@@ -17,7 +17,7 @@ pub struct ForecastExplanation {
     pub(super) names: Vec<String>,
     pub(super) inputs: Vec<f64>,
     pub(super) neighbour_times: Vec<Timestamp>,
-    pub(super) local: Explanation,
+    pub(super) local: NeighbourExplanation,
 }
 
 impl ForecastExplanation {
@@ -31,7 +31,7 @@ impl ForecastExplanation {
         self.value
     }
 
-    /// The names of the features, and then the target's: the columns of the [`Explanation`].
+    /// The names of the features, and then the target's: the columns of the [`NeighbourExplanation`].
     pub fn names(&self) -> &[String] {
         &self.names
     }
@@ -47,7 +47,7 @@ impl ForecastExplanation {
     }
 
     /// The neighbours' distances, values, quartiles and correlations, and the local coefficients.
-    pub fn local(&self) -> &Explanation {
+    pub fn local(&self) -> &NeighbourExplanation {
         &self.local
     }
 }

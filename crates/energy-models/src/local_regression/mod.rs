@@ -6,7 +6,7 @@ mod fitted;
 mod settings;
 mod weather;
 
-pub(crate) use entry::ENTRIES as LOCAL_REGRESSION_ENTRIES;
+pub(crate) use entry::ENTRIES;
 pub use explanation::ForecastExplanation;
 pub use fitted::FittedLocalRegression;
 pub use settings::LocalRegression;

@@ -5,5 +5,5 @@ mod model;
 mod night;
 mod tuning;
 
-pub(crate) use entry::ENTRIES as PV_NETWORK_ENTRIES;
+pub(crate) use entry::ENTRIES;
 pub use model::{FittedPvNetwork, PvNetwork};

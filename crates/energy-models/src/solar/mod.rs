@@ -12,7 +12,7 @@ mod svr;
 
 use std::ops::Range;
 
-pub(crate) use entry::ENTRIES as SOLAR_ENTRIES;
+pub(crate) use entry::ENTRIES;
 pub use profiles::{FittedSolarProfiles, SolarProfiles};
 pub use recommended::{FittedSolarModel, SolarModel};
 pub use svr::{FittedSolarSvr, SolarSvr};

@@ -6,6 +6,6 @@ mod settings;
 mod split;
 mod training;
 
-pub(crate) use entry::ENTRIES as SSA_NARX_ENTRIES;
+pub(crate) use entry::ENTRIES;
 pub use fitted::FittedSsaNarx;
 pub use settings::{SsaNarx, SsaNarxVariant};

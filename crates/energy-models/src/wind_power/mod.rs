@@ -18,7 +18,7 @@ pub(crate) mod wind;
 
 use forecast_core::{Dataset, Error, FittedForecaster, Forecaster, Result, Span, Task};
 
-pub(crate) use entry::ENTRIES as WIND_POWER_ENTRIES;
+pub(crate) use entry::ENTRIES;
 pub use fitted::FittedWindPowerModel;
 use wind::Wind;
 

@@ -13,7 +13,7 @@ use ts_preprocess::Cleaning;
 use crate::wind_power::wind::Wind;
 use crate::wrapper::wrapper;
 use bands::Bands;
-pub(crate) use entry::ENTRIES as WIND_SPEED_ENTRIES;
+pub(crate) use entry::ENTRIES;
 
 /// The recommended model for wind speed, at any step and horizon.
 ///

@@ -13,7 +13,7 @@ use ts_compose::{Lagged, Strategy, Transformed};
 use ts_preprocess::Scaler;
 
 use crate::wrapper::wrapper;
-pub(crate) use entry::ENTRIES as WIND_VOTE_ENTRIES;
+pub(crate) use entry::ENTRIES;
 
 /// The most windows, and the most sizes.
 const MAX_CHOICES: usize = 40;

@@ -34,9 +34,13 @@ fn folder() -> PathBuf {
 /// Three weeks of the sample that suits the model called `name`.
 fn data(name: &str) -> Result<Dataset> {
     let (file, target, known): (_, _, &[&str]) = match name {
-        "wind-power" | "local-ridge" | "local-svr" => ("wind_la_haute_borne", "power_kw", &["u100", "v100"]),
+        "wind-power" | "local-ridge" | "local-svr" => {
+            ("wind_la_haute_borne", "power_kw", &["u100", "v100"])
+        }
         "wind-speed" | "wind-vote" => ("wind_la_haute_borne", "wind_speed", &["u100", "v100"]),
-        "irradiance" | "solar-svr" | "solar-profiles" | "cloudiness" => ("solar_greensboro", "ghi", &["cloud_cover"]),
+        "irradiance" | "solar-svr" | "solar-profiles" | "cloudiness" => {
+            ("solar_greensboro", "ghi", &["cloud_cover"])
+        }
         "pv" | "lstm" => ("pv_golden", "power_w", &[]),
         _ => ("load_portugal", "load_kw", &[]),
     };
@@ -50,7 +54,9 @@ fn kinds() -> Result<Vec<(&'static str, Box<dyn Forecaster>)>> {
     let mut kinds = composed()?;
     for entry in catalogue::entries() {
         let small = SMALL.iter().filter(|(key, _)| entry.settings().any(|it| it.key() == *key));
-        let spec = small.into_iter().try_fold(ModelSpec::new(entry.name())?, |spec, (key, value)| spec.set(key, value))?;
+        let spec = small
+            .into_iter()
+            .try_fold(ModelSpec::new(entry.name())?, |spec, (key, value)| spec.set(key, value))?;
         kinds.push((entry.name(), Box::new(spec)));
     }
     Ok(kinds)
@@ -81,19 +87,30 @@ fn composed() -> Result<Vec<(&'static str, Box<dyn Forecaster>)>> {
         Box::new(Mlp::new().hidden(1).max_iterations(2)),
         Box::new(SequenceNet::gru().hidden(2).epochs(1)),
     ];
-    let locals = (0..).zip(local_kinds).fold(Fusion::median(), |fusion, (index, regressor): (u8, _)| {
-        fusion.member(index.to_string(), lagged(Local::new(regressor).neighbours(30)))
-    });
-    let adaptive = Fusion::least_squares().adapt(24).member("last", Naive::new()).member("day", SeasonalNaive::new());
-    let changed = Transformed::new(Scaler::min_max(), Transformed::new(Difference::new(), Naive::new()));
+    let locals =
+        (0..).zip(local_kinds).fold(Fusion::median(), |fusion, (index, regressor): (u8, _)| {
+            fusion.member(index.to_string(), lagged(Local::new(regressor).neighbours(30)))
+        });
+    let adaptive = Fusion::least_squares()
+        .adapt(24)
+        .member("last", Naive::new())
+        .member("day", SeasonalNaive::new());
+    let changed =
+        Transformed::new(Scaler::min_max(), Transformed::new(Difference::new(), Naive::new()));
     let cycles = Decomposed::new(Ssa::window(48).rank(4).periods([24]), Naive::new());
-    let trends = Decomposed::new(SplineTrend::period(100), Decomposed::new(PolynomialTrend::degree(1), cycles));
+    let trends = Decomposed::new(
+        SplineTrend::period(100),
+        Decomposed::new(PolynomialTrend::degree(1), cycles),
+    );
     Ok(vec![
         ("features", calibrated(features)),
         ("locals", calibrated(locals)),
         ("adaptive-fusion", calibrated(adaptive)),
         ("transforms", calibrated(Transformed::new(Log::new(), changed))),
-        ("cloudiness", calibrated(Transformed::new(CloudinessIndex::clear_day(None), Naive::new()))),
+        (
+            "cloudiness",
+            calibrated(Transformed::new(CloudinessIndex::clear_day(None), Naive::new())),
+        ),
         ("decomposers", calibrated(trends)),
         ("fallback", calibrated(Fallback::new(SeasonalNaive::new().period(9999)).or(Naive::new()))),
         ("tuned", calibrated(Tuned::new(penalties(), move |it| Ok(lagged(ridge(it)?))).trials(2))),
@@ -104,24 +121,35 @@ fn composed() -> Result<Vec<(&'static str, Box<dyn Forecaster>)>> {
 
 /// The points, then each quantile's curve.
 fn numbers(forecast: &Forecast) -> Vec<f64> {
-    forecast.values().iter().chain(forecast.quantiles().flat_map(|(_, curve)| curve)).copied().collect()
+    forecast
+        .values()
+        .iter()
+        .chain(forecast.quantiles().flat_map(|(_, curve)| curve))
+        .copied()
+        .collect()
 }
 
 #[test]
-fn every_kind_of_version_1_opens_and_forecasts_as_it_did() -> Result<(), Box<dyn std::error::Error>> {
+fn every_kind_of_version_1_opens_and_forecasts_as_it_did() -> Result<(), Box<dyn std::error::Error>>
+{
     let mut written = Vec::new();
     for (name, kind) in kinds()? {
-        let [model, expected] = ["wcm", "txt"].map(|ending| folder().join(format!("{name}.{ending}")));
+        let [model, expected] =
+            ["wcm", "txt"].map(|ending| folder().join(format!("{name}.{ending}")));
         let (data, named) = (data(name)?, |error| format!("{name}: {error}"));
         if !model.exists() {
-            let fitted = kind.fit(&data, &Task::new(2).gap(1).quantiles([0.1, 0.9])).map_err(named)?;
-            let lines: String = numbers(&fitted.predict(&data)?).iter().map(|it| format!("{it}\n")).collect();
+            let fitted =
+                kind.fit(&data, &Task::new(2).gap(1).quantiles([0.1, 0.9])).map_err(named)?;
+            let lines: String =
+                numbers(&fitted.predict(&data)?).iter().map(|it| format!("{it}\n")).collect();
             std::fs::write(&expected, lines)?;
             fitted.save(&model)?;
             written.push(name);
         }
-        let found = numbers(&wattcast::load(model).and_then(|it| it.predict(&data)).map_err(named)?);
-        let expected: Vec<f64> = std::fs::read_to_string(expected)?.lines().map(str::parse).collect::<Result<_, _>>()?;
+        let found =
+            numbers(&wattcast::load(model).and_then(|it| it.predict(&data)).map_err(named)?);
+        let expected: Vec<f64> =
+            std::fs::read_to_string(expected)?.lines().map(str::parse).collect::<Result<_, _>>()?;
         // Another processor rounds differently.
         let tolerance = 1e-4 * expected.iter().fold(0.0, |size, value| value.abs().max(size));
         let agree = found.iter().zip(&expected).all(|(a, b)| (a - b).abs() <= tolerance);
