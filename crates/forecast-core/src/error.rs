@@ -1,4 +1,5 @@
 use std::fmt::Display;
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use jiff::Timestamp;
@@ -124,6 +125,20 @@ impl Error {
     /// A bad setting; `problem` continues the sentence that `name` starts.
     pub fn parameter(name: impl Into<String>, problem: impl Display) -> Self {
         Self::Parameter { name: name.into(), problem: problem.to_string() }
+    }
+
+    /// Fails with [`Error::Parameter`] unless the setting `name` lies in `range`. NaN lies in none.
+    pub fn check_range<T: PartialOrd + Display>(
+        name: &str,
+        value: T,
+        range: RangeInclusive<T>,
+    ) -> Result<()> {
+        let bound = match range.into_inner() {
+            (low, high) if low <= value && value <= high => return Ok(()),
+            (low, _) if value < low => format!("at least {low}"),
+            (low, high) => format!("from {low} to {high}"),
+        };
+        Err(Self::parameter(name, format!("must be {bound}, but is {value}")))
     }
 
     /// Data that cannot be used.

@@ -8,7 +8,7 @@ pub use energy_models::{
     SolarSvr, SsaNarx, WindPowerModel, WindSpeedModel, WindVote,
 };
 #[cfg(feature = "physics")]
-pub use energy_physics::{ClearSky, Panel, PvArray, Site};
+pub use energy_physics::{ClearSky, Panel, PvArray, Site, SiteCurve};
 #[cfg(feature = "fusion")]
 pub use ensemble_fusion::Fusion;
 pub use forecast_core::search::{GridSearch, Params, RandomSearch, SearchOptions, SearchSpace};
@@ -20,19 +20,21 @@ pub use forecast_core::{
 #[cfg(feature = "genetic")]
 pub use genetic_opt::GeneticSearch;
 #[cfg(feature = "svr")]
-pub use kernel_svr::{Kernel, Svc, Svr};
+pub use kernel_svr::{Kernel, Svc, Svr, SvrSearch};
 #[cfg(feature = "knn")]
-pub use knn_local::{Distance, Knn, Local};
+pub use knn_local::{Distance, Knn, Local, NeighbourIndex};
 #[cfg(feature = "linear")]
 pub use linear_models::{ElasticNet, QuantileRegression, Ridge};
 #[cfg(feature = "nets")]
 pub use recurrent_nets::{Architecture, Mlp, Narx, SequenceForecaster, SequenceNet};
 #[cfg(feature = "ssa")]
-pub use ssa_core::Ssa;
+pub use ssa_core::{Ssa, SsaDecomposition, SsaMethod};
 #[cfg(feature = "trees")]
 pub use tree_models::{Boosting, Forest};
 #[cfg(feature = "backtest")]
-pub use ts_backtest::{Backtest, Comparison, Conformal, Fleet, Tuned, TunedRegressor};
+pub use ts_backtest::{
+    Backtest, BacktestReport, Comparison, Conformal, Fleet, Tuned, TunedRegressor,
+};
 #[cfg(feature = "compose")]
 pub use ts_compose::{
     Bounded, Cleaned, Decomposed, Fallback, Lagged, Naive, SeasonalNaive, Statistic, Strategy,

@@ -25,7 +25,6 @@ mod ledger;
 mod optimizer;
 mod params;
 mod random;
-mod range;
 mod space;
 #[cfg(test)]
 mod tests;

@@ -140,7 +140,8 @@ fn a_users_feature_is_used_but_saved_only_if_it_can_be() -> Result<()> {
     let model =
         Lagged::new(Ridge::plain(1e-9)).known_lags([]).feature(Cubed).fit(&data, &Task::new(1))?;
     assert_abs_diff_eq!(model.predict(&data)?.values()[0], power[100], epsilon = 1e-6);
-    assert!(model.to_bytes().is_err_and(|error| error.to_string().contains("`Cubed`")));
+    let error = model.to_bytes().expect_err("no name to save under").to_string();
+    assert!(error.starts_with("model file: the feature `Cubed` cannot be saved"), "{error}");
     Ok(())
 }
 

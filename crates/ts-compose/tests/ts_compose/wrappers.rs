@@ -96,3 +96,17 @@ fn only_a_lack_of_data_falls_back() {
     let model = Fallback::new(SeasonalNaive::new().period(0)).or(Naive::new());
     assert!(matches!(model.fit(&hourly([1.0]), &Task::new(1)), Err(Error::Parameter { .. })));
 }
+
+#[test]
+fn an_error_deep_inside_a_saved_model_stays_short() -> Result<()> {
+    let innermost: Box<dyn Forecaster> = Box::new(Naive::new());
+    let model = (0..20).fold(innermost, |model, _| Box::new(Bounded::new(model)));
+    let mut bytes = model.fit(&hourly([1.0]), &Task::new(1))?.to_bytes()?;
+    bytes.truncate(bytes.len() - 4);
+    let period = bytes.windows(6).rposition(|word| word == b"period").expect("the field");
+    bytes[period + 6] = 0;
+    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+    let error = model_file::from_bytes::<Box<dyn FittedForecaster>>(&bytes).expect_err("damage");
+    assert_eq!(error.to_string(), "model file: the period is zero");
+    Ok(())
+}

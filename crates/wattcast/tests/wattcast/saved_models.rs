@@ -9,7 +9,6 @@ use wattcast::models::catalogue;
 use wattcast::physics::CloudinessIndex;
 use wattcast::prelude::*;
 use wattcast::preprocess::{Cyclic, Embedding};
-use wattcast::svr::SvrSearch;
 
 /// Small settings, for whichever models have them.
 const SMALL: [(&str, &str); 12] = [

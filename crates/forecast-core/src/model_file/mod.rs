@@ -36,6 +36,8 @@
 //! # Ok::<(), forecast_core::Error>(())
 //! ```
 
+mod tree;
+
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::Path;
@@ -45,6 +47,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::{Error, FittedForecaster, Result};
+use tree::Tree;
 
 const MAGIC: &[u8; 8] = b"WATTCAST";
 const VERSION: u32 = 1;
@@ -98,7 +101,7 @@ pub fn to_bytes<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
         ciborium::ser::Error::Io(error) => Error::model_file(error),
     })?;
     // What could not be loaded again must not be saved.
-    decode::<serde::de::IgnoredAny>(&bytes[MAGIC.len() + 4..])?;
+    parse(&bytes[MAGIC.len() + 4..])?;
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
     Ok(bytes)
 }
@@ -120,7 +123,7 @@ pub fn from_bytes<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     if crc32fast::hash(&bytes[..bytes.len() - 4]) != u32::from_le_bytes(*checksum) {
         return Err(damaged());
     }
-    decode(body)
+    T::deserialize(parse(body)?).map_err(|error| explained(&error.to_string()))
 }
 
 /// Writes [`to_bytes`] to `path` with [`replace`].
@@ -177,18 +180,20 @@ fn write_and_rename(
         .inspect_err(|_| drop(fs::remove_file(&temporary)))
 }
 
-fn decode<T: DeserializeOwned>(mut body: &[u8]) -> Result<T> {
-    use ciborium::de::Error::{Io, RecursionLimitExceeded, Semantic, Syntax};
-    let decoded = ciborium::de::from_reader_with_recursion_limit(&mut body, MAX_NESTING);
-    let problem = match decoded {
-        Ok(value) if body.is_empty() => return Ok(value),
-        Ok(_) => "there are stray bytes after the model".into(),
-        Err(Semantic(_, problem)) if problem.starts_with("unknown variant") => format!(
-            "it needs a newer wattcast, or a crate that this program does not use: {problem}"
-        ),
-        Err(Semantic(_, problem)) => problem.trim_start_matches("model file: ").into(),
-        Err(RecursionLimitExceeded) => "the model is nested too deeply".into(),
-        Err(Io(_) | Syntax(_)) => "the content is damaged".into(),
+fn parse(mut body: &[u8]) -> Result<Tree> {
+    let problem = match ciborium::de::from_reader_with_recursion_limit(&mut body, MAX_NESTING) {
+        Ok(value) if body.is_empty() => return Ok(Tree(value)),
+        Ok(_) => "there are stray bytes after the model",
+        Err(ciborium::de::Error::RecursionLimitExceeded) => "the model is nested too deeply",
+        Err(_) => "the content is damaged",
     };
-    Err(Error::ModelFile { problem })
+    Err(Error::model_file(problem))
+}
+
+fn explained(problem: &str) -> Error {
+    if problem.starts_with("unknown variant") {
+        let cause = "it needs a newer wattcast, or a crate that this program does not use";
+        return Error::model_file(format!("{cause}: {problem}"));
+    }
+    Error::model_file(problem.trim_start_matches("model file: "))
 }
