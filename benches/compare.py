@@ -27,8 +27,8 @@ KERNEL_SETTINGS = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")
 
 def rows_with_peers() -> list[str]:
     """The rows that have a script, in order."""
-    rows = [script.stem for script in PEERS.glob("*.py") if script.stem != "common"]
-    return sorted(rows, key=lambda row: (len(row), row))
+    rows = [script.stem for script in PEERS.glob("s[0-9]*.py")]
+    return [*sorted(rows, key=lambda row: int(row[1:])), "read"]
 
 
 def installed_python() -> Path:

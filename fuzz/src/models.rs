@@ -6,13 +6,17 @@ use wattcast::models::catalogue::{ModelSpec, entries};
 use wattcast::{Dataset, FittedForecaster, Forecaster, Grid, Save, Series, Step, Task, model_file};
 
 /// Settings that keep a fit short, for the models that have them.
-const SMALL: [(&str, u32); 6] = [
+const SMALL: [(&str, u32); 10] = [
     ("trees", 5),
     ("epochs", 2),
     ("hidden", 3),
     ("max-iterations", 20),
     ("trials", 2),
-    ("generations", 1),
+    ("max-rows", 300),
+    ("origins", 20),
+    ("restarts", 1),
+    ("windows", 3),
+    ("sizes", 3),
 ];
 const HOURS: usize = 24 * 30;
 const HORIZON: usize = 3;

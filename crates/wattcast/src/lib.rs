@@ -36,3 +36,11 @@ pub use ts_io as io;
 pub use ts_preprocess as preprocess;
 #[cfg(feature = "metrics")]
 pub use wattcast_metrics as metrics;
+
+/// Compiles the code in the manual.
+#[cfg(all(doctest, feature = "default"))]
+#[doc = include_str!("../../../README.md")]
+#[doc = include_str!("../../../docs/data-and-time.md")]
+#[doc = include_str!("../../../docs/embedding.md")]
+#[doc = include_str!("../../../docs/pipelines.md")]
+struct Manual;
