@@ -18,7 +18,7 @@ const TRAINING_DAYS: usize = 4 * 365 + 1;
 const WINDOW_DAYS: usize = 42;
 /// The length of the blocks that are held out for the quantiles.
 const BLOCK_DAYS: usize = 15;
-/// With trees, the final fit gains this much on the one that lacks the held-out blocks.
+/// With seasonal terms, the final fit gains this much on one that never saw the held-out seasons.
 const FINAL_ERROR_SHARE: f64 = 0.95;
 const CALIBRATION_DRAWS: usize = 60_000;
 
@@ -88,7 +88,7 @@ impl Settings {
         let errors = sorted_present(&standard_errors(&history, &examples, &estimates));
         // The bias of a few blocks says little about the future, so the median is taken off.
         let median = rank(&errors, 0.5);
-        let share = if stages.trees.is_some() { FINAL_ERROR_SHARE } else { 1.0 };
+        let share = if stages.drivers.knows_seasons() { FINAL_ERROR_SHARE } else { 1.0 };
         let unit = share * stages.correction.typical_error(task.leads());
         Ok(task.levels().iter().map(|&level| (rank(&errors, level) - median) * unit).collect())
     }

@@ -138,9 +138,11 @@ fn learns_heating_and_cooling_and_says_so() -> Result<()> {
 
 #[test]
 fn the_band_covers_its_share() -> Result<()> {
-    let data = daily_cycle(400, Step::hours(3))?;
+    // One fit is calibrated on 50 days of wandering noise, too few to judge by, so there are six.
+    let data = daily_cycle(1400, Step::hours(3))?;
     let backtest = Backtest::new(&Task::new(8).quantiles([0.1, 0.9])).from(data.grid().time(1600));
-    let coverage = backtest.every(5).run(&LoadModel::new(), &data)?.pairs().coverage().unwrap();
+    let backtest = backtest.window(1600).refit(1600).every(19);
+    let coverage = backtest.run(&LoadModel::new(), &data)?.pairs().coverage().unwrap();
     assert!((0.75..0.86).contains(&coverage), "{coverage}");
     Ok(())
 }

@@ -11,15 +11,16 @@ use wattcast::prelude::*;
 use wattcast::preprocess::{Cyclic, Embedding};
 
 /// Small settings, for whichever models have them.
-const SMALL: [(&str, &str); 12] = [
+const SMALL: [(&str, &str); 13] = [
     ("trees", "3"),
     ("hidden", "3"),
     ("filters", "2"),
     ("epochs", "1"),
-    ("max-rows", "150"),
+    ("max-rows", "200"),
     ("kernel-rows", "100"),
     ("search-rows", "100"),
     ("trials", "8"),
+    ("window", "2d"),
     ("windows", "3"),
     ("sizes", "3"),
     ("origins", "20"),
@@ -108,7 +109,7 @@ fn composed() -> Result<Vec<(&'static str, Box<dyn Forecaster>)>> {
         ("transforms", calibrated(Transformed::new(Log::new(), changed))),
         (
             "cloudiness",
-            calibrated(Transformed::new(CloudinessIndex::clear_day(None), Naive::new())),
+            calibrated(Transformed::new(CloudinessIndex::clear_day(None).hold_at_night(true), Naive::new())),
         ),
         ("decomposers", calibrated(trends)),
         ("fallback", calibrated(Fallback::new(SeasonalNaive::new().period(9999)).or(Naive::new()))),
