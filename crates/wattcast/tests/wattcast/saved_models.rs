@@ -109,13 +109,17 @@ fn composed() -> Result<Vec<(&'static str, Box<dyn Forecaster>)>> {
         ("transforms", calibrated(Transformed::new(Log::new(), changed))),
         (
             "cloudiness",
-            calibrated(Transformed::new(CloudinessIndex::clear_day(None).hold_at_night(true), Naive::new())),
+            calibrated(Transformed::new(
+                CloudinessIndex::clear_day(None).hold_at_night(true),
+                Naive::new(),
+            )),
         ),
         ("decomposers", calibrated(trends)),
         ("fallback", calibrated(Fallback::new(SeasonalNaive::new().period(9999)).or(Naive::new()))),
         ("tuned", calibrated(Tuned::new(penalties(), move |it| Ok(lagged(ridge(it)?))).trials(2))),
         ("tuned-regressor", calibrated(lagged(TunedRegressor::new(penalties(), ridge).trials(2)))),
         ("sequence-net", calibrated(lagged(SequenceNet::lstm().hidden(2).epochs(1)))),
+        ("sequence-forecaster", Box::new(SequenceForecaster::new(SequenceNet::cnn().epochs(1)))),
     ])
 }
 
