@@ -74,7 +74,7 @@ def main() -> None:
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--python", type=Path, help="an interpreter that already has the peers")
     parser.add_argument("--runner", type=Path, help="a runner that is already built")
-    arguments = parser.parse_args()
+    arguments = parser.parse_intermixed_args()
     for row in set(arguments.rows) - set(rows_with_peers()):
         parser.error(f"{row} has no peer; choose from {', '.join(rows_with_peers())}")
     python, runner = arguments.python or installed_python(), arguments.runner or built_runner()

@@ -21,7 +21,7 @@ def features(logs: Floats, dates: pd.DatetimeIndex, holidays: Floats) -> Floats:
     lags = [earlier(logs[:, slot], 1) for slot in (8, 16, 24, 32, 38, 42, 44, 46)]
     lags += [earlier(logs[:, -1], days) for days in (2, 8)]
     lags += [earlier(logs.mean(axis=1), days) for days in (1, 7)]
-    weekday, angle = dates.dayofweek.to_numpy(), dates.dayofyear.to_numpy() * 2 * np.pi / 365.25
+    weekday, angle = dates.day_of_week.to_numpy(), dates.day_of_year.to_numpy() * 2 * np.pi / 365.25
     shared = [*(lag - last for lag in lags), last, *np.eye(7)[weekday].T]
     shared += [wave(k * angle) for k in (1, 2, 3) for wave in (np.sin, np.cos)]
     shared += [earlier(holidays * (weekday < 5), days) for days in (0, 1, 7)]
