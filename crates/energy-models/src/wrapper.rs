@@ -3,16 +3,12 @@
 macro_rules! wrapper {
     ($settings:ty, $fitted:ty, $name:tt) => {
         const _: () = {
+            use forecast_core::internal::{boxed_fit, casts};
             use forecast_core::{
-                Dataset, FittedForecaster, Forecast, Forecaster, ModelInfo, Result,
-                SavedForecaster, Task,
+                Dataset, FittedForecaster, Forecast, ModelInfo, Result, SavedForecaster,
             };
 
-            impl Forecaster for $settings {
-                fn fit(&self, data: &Dataset, task: &Task) -> Result<Box<dyn FittedForecaster>> {
-                    Ok(Box::new(Self::fit(self, data, task)?))
-                }
-            }
+    boxed_fit!(Forecaster for $settings);
 
             impl FittedForecaster for $fitted {
                 fn predict(&self, data: &Dataset) -> Result<Forecast> {
@@ -27,13 +23,7 @@ macro_rules! wrapper {
                     &self.info
                 }
 
-                fn as_any(&self) -> &dyn std::any::Any {
-                    self
-                }
-
-                fn as_saved(&self) -> Option<&dyn SavedForecaster> {
-                    Some(self)
-                }
+                casts!(SavedForecaster);
             }
 
             #[typetag::serde(name = $name)]

@@ -1,7 +1,6 @@
-use std::any::Any;
-
+use forecast_core::internal::{boxed_fit, casts};
 use forecast_core::{
-    Dataset, FittedTransform, Forecast, Grid, Result, SavedTransform, Series, Span, Transform,
+    Dataset, FittedTransform, Forecast, Grid, Result, SavedTransform, Series, Span,
 };
 use serde::{Deserialize, Serialize};
 
@@ -76,11 +75,7 @@ impl CloudinessIndex {
     }
 }
 
-impl Transform for CloudinessIndex {
-    fn fit(&self, data: &Dataset) -> Result<Box<dyn FittedTransform>> {
-        Ok(Box::new(self.fit(data)?))
-    }
-}
+boxed_fit!(Transform for CloudinessIndex);
 
 /// A [`CloudinessIndex`] with its reference.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -138,13 +133,7 @@ impl FittedTransform for FittedCloudinessIndex {
         Some(self.held_steps)
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedTransform> {
-        Some(self)
-    }
+    casts!(SavedTransform);
 }
 
 #[typetag::serde(name = "cloudiness-index")]

@@ -1,5 +1,4 @@
-use std::any::Any;
-
+use forecast_core::internal::casts;
 use forecast_core::{
     Dataset, Error, FittedForecaster, Forecast, Matrix, ModelInfo, Result, SavedForecaster,
 };
@@ -148,13 +147,7 @@ impl FittedForecaster for FittedFusion {
         &self.info
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedForecaster> {
-        Some(self)
-    }
+    casts!(SavedForecaster);
 }
 
 #[typetag::serde(name = "fusion")]

@@ -1,6 +1,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use forecast_core::internal::boxed_fit;
 use forecast_core::{Dataset, Error, FittedForecaster, Forecaster, ModelInfo, Result, Span, Task};
 use ts_backtest::Holdout;
 
@@ -332,8 +333,4 @@ fn by_lead(
     (0..horizon).map(of_lead).collect()
 }
 
-impl Forecaster for Fusion {
-    fn fit(&self, data: &Dataset, task: &Task) -> Result<Box<dyn FittedForecaster>> {
-        Ok(Box::new(Self::fit(self, data, task)?))
-    }
-}
+boxed_fit!(Forecaster for Fusion);

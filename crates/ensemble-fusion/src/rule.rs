@@ -1,7 +1,4 @@
-use std::fmt;
-use std::str::FromStr;
-
-use forecast_core::{Error, Result};
+use forecast_core::internal::names;
 
 use crate::weights::Weighting;
 
@@ -27,6 +24,17 @@ pub enum FusionRule {
     /// The best member alone.
     BestMember,
 }
+
+names!(FusionRule, "a rule" {
+    Mean = "mean",
+    Median = "median",
+    SubsetMean = "subset-mean",
+    Cluster = "cluster",
+    TrimmedMean = "trimmed-mean",
+    InverseError = "inverse-error",
+    LeastSquares = "least-squares",
+    BestMember = "best-member",
+});
 
 impl FusionRule {
     /// Every rule, the plainer ones first.
@@ -60,49 +68,4 @@ pub enum Pool {
     General,
 }
 
-impl fmt::Display for FusionRule {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Mean => "mean",
-            Self::Median => "median",
-            Self::SubsetMean => "subset-mean",
-            Self::Cluster => "cluster",
-            Self::TrimmedMean => "trimmed-mean",
-            Self::InverseError => "inverse-error",
-            Self::LeastSquares => "least-squares",
-            Self::BestMember => "best-member",
-        })
-    }
-}
-
-impl fmt::Display for Pool {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Best => "best",
-            Self::General => "general",
-        })
-    }
-}
-
-impl FromStr for FusionRule {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        named(text, "rule", Self::ALL)
-    }
-}
-
-impl FromStr for Pool {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        named(text, "pool", &[Self::Best, Self::General])
-    }
-}
-
-fn named<T: Copy + fmt::Display>(text: &str, kind: &str, all: &[T]) -> Result<T> {
-    all.iter().copied().find(|one| one.to_string() == text).ok_or_else(|| {
-        let names: Vec<_> = all.iter().map(T::to_string).collect();
-        Error::parameter(text, format!("is not a {kind}; choose from {}", names.join(", ")))
-    })
-}
+names!(Pool, "a pool" { Best = "best", General = "general" });

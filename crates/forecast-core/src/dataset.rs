@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use jiff::Timestamp;
 
+use crate::internal::present_len;
 use crate::{Error, Grid, Recent, Result, Series, Step, Task};
 
 /// A target with its covariates, cut at an origin: all that a model may know at that moment.
@@ -244,11 +245,6 @@ impl Dataset {
         check_padding(distance)?;
         self.target.with_values([&vec![f64::NAN; distance], series.values()].concat())
     }
-}
-
-/// The length of `values` without the missing ones at the end.
-pub(crate) fn present_len(values: &[f64]) -> usize {
-    values.iter().rposition(|value| !value.is_nan()).map_or(0, |last| last + 1)
 }
 
 fn check_padding(count: usize) -> Result<()> {

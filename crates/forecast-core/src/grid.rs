@@ -1,11 +1,9 @@
-use std::fmt;
-use std::str::FromStr;
-
 use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
+use crate::internal::names;
 use crate::{Error, Result, Span, Step};
 
 /// What a value's time stands for.
@@ -21,6 +19,8 @@ pub enum Stamp {
     /// The moment of a reading.
     Instant,
 }
+
+names!(Stamp, "a stamp" { Start = "start", End = "end", Instant = "instant" });
 
 /// A regular time axis: a start, a step, a time zone and the meaning of its stamps.
 ///
@@ -221,28 +221,5 @@ impl<'de> Deserialize<'de> for Grid {
         let SavedGrid { anchor, offset, step, zone, stamp } = SavedGrid::deserialize(deserializer)?;
         let grid = Self::new(anchor, step).map_err(serde::de::Error::custom)?;
         Ok(grid.with_zone(zone).with_stamp(stamp).shifted(offset))
-    }
-}
-
-impl FromStr for Stamp {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        match text {
-            "start" => Ok(Self::Start),
-            "end" => Ok(Self::End),
-            "instant" => Ok(Self::Instant),
-            _ => Err(Error::parameter(text, "is not a stamp: give start, end or instant")),
-        }
-    }
-}
-
-impl fmt::Display for Stamp {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Start => "start",
-            Self::End => "end",
-            Self::Instant => "instant",
-        })
     }
 }

@@ -4,8 +4,8 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 
-use crate::dataset::present_len;
 use crate::grid::same_zone;
+use crate::internal::present_len;
 use crate::{Dataset, Error, Forecast, Grid, Monitor, Result, Task};
 
 /// What a fitted model is for, what it needs, and what it chose. It prints as a summary.

@@ -6,6 +6,9 @@ mod forecast;
 mod forecaster;
 mod grid;
 mod info;
+#[doc(hidden)]
+pub mod internal;
+mod loss;
 mod matrix;
 pub mod model_file;
 mod monitor;
@@ -28,6 +31,7 @@ pub use forecaster::{FittedForecaster, Forecaster};
 pub use grid::{Grid, Stamp};
 pub use info::ModelInfo;
 pub use jiff;
+pub use loss::Loss;
 pub use matrix::{Matrix, MatrixView};
 pub use model_file::{Save, load};
 pub use monitor::{Monitor, Progress};

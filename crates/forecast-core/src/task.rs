@@ -2,7 +2,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::dataset::present_len;
+use crate::internal::present_len;
 use crate::{Dataset, Error, FitOptions, Forecast, Grid, Monitor, Result, Span};
 
 /// What to forecast: how far, after what gap, and with which quantiles.

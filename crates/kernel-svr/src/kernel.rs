@@ -1,6 +1,4 @@
-use std::fmt;
-use std::str::FromStr;
-
+use forecast_core::internal::names;
 use forecast_core::{Error, MatrixView, Result};
 use serde::{Deserialize, Serialize};
 use simd_math::pairs::{Panels, Points};
@@ -29,27 +27,12 @@ pub enum Kernel {
     Sigmoid,
 }
 
-impl fmt::Display for Kernel {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Linear => "linear",
-            Self::Polynomial => "polynomial",
-            Self::Rbf => "rbf",
-            Self::Sigmoid => "sigmoid",
-        })
-    }
-}
-
-impl FromStr for Kernel {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let all = [Self::Linear, Self::Polynomial, Self::Rbf, Self::Sigmoid];
-        all.into_iter().find(|kernel| kernel.to_string() == text).ok_or_else(|| {
-            Error::parameter(text, "is not a kernel; choose from linear, polynomial, rbf, sigmoid")
-        })
-    }
-}
+names!(Kernel, "a kernel" {
+    Linear = "linear",
+    Polynomial = "polynomial",
+    Rbf = "rbf",
+    Sigmoid = "sigmoid",
+});
 
 /// A kernel with its parameters settled.
 #[derive(Clone, Debug, Serialize, Deserialize)]

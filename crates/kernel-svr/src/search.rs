@@ -1,6 +1,5 @@
-use forecast_core::{
-    Error, FitOptions, FittedRegressor, MatrixView, Regressor, Result, SavedRegressorSettings,
-};
+use forecast_core::internal::boxed_fit;
+use forecast_core::{Error, FitOptions, MatrixView, Result, SavedRegressorSettings};
 use serde::{Deserialize, Serialize};
 
 use crate::dual::Dual;
@@ -147,20 +146,7 @@ impl SvrSearch {
     }
 }
 
-impl Regressor for SvrSearch {
-    fn fit(
-        &self,
-        x: MatrixView<'_>,
-        y: &[f64],
-        options: &FitOptions<'_>,
-    ) -> Result<Box<dyn FittedRegressor>> {
-        Ok(Box::new(self.fit(x, y, options)?))
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedRegressorSettings> {
-        Some(self)
-    }
-}
+boxed_fit!(Regressor for SvrSearch);
 
 #[typetag::serde(name = "svr-search")]
 impl SavedRegressorSettings for SvrSearch {

@@ -1,9 +1,8 @@
-use std::any::Any;
 use std::borrow::Cow;
 
+use forecast_core::internal::{boxed_fit, casts};
 use forecast_core::{
-    Error, FitOptions, FittedRegressor, MatrixView, Regressor, Result, SavedRegressor,
-    SavedRegressorSettings,
+    Error, FitOptions, FittedRegressor, MatrixView, Result, SavedRegressor, SavedRegressorSettings,
 };
 use serde::{Deserialize, Serialize};
 
@@ -115,20 +114,7 @@ impl Svr {
     }
 }
 
-impl Regressor for Svr {
-    fn fit(
-        &self,
-        x: MatrixView<'_>,
-        y: &[f64],
-        options: &FitOptions<'_>,
-    ) -> Result<Box<dyn FittedRegressor>> {
-        Ok(Box::new(self.fit(x, y, options)?))
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedRegressorSettings> {
-        Some(self)
-    }
-}
+boxed_fit!(Regressor for Svr);
 
 #[typetag::serde(name = "svr")]
 impl SavedRegressorSettings for Svr {
@@ -203,13 +189,7 @@ impl FittedRegressor for FittedSvr {
         self.report.note().into_iter().collect()
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedRegressor> {
-        Some(self)
-    }
+    casts!(SavedRegressor);
 }
 
 #[typetag::serde(name = "svr")]

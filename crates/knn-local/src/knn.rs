@@ -1,7 +1,6 @@
-use std::any::Any;
-
+use forecast_core::internal::{boxed_fit, casts};
 use forecast_core::{
-    Error, FitOptions, FittedRegressor, Matrix, MatrixView, Regressor, Result, SavedRegressor,
+    Error, FitOptions, FittedRegressor, Matrix, MatrixView, Result, SavedRegressor,
     SavedRegressorSettings,
 };
 use serde::{Deserialize, Serialize};
@@ -84,20 +83,7 @@ impl NeighbourAverage {
     }
 }
 
-impl Regressor for Knn {
-    fn fit(
-        &self,
-        x: MatrixView<'_>,
-        y: &[f64],
-        options: &FitOptions<'_>,
-    ) -> Result<Box<dyn FittedRegressor>> {
-        Ok(Box::new(self.fit(x, y, options)?))
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedRegressorSettings> {
-        Some(self)
-    }
-}
+boxed_fit!(Regressor for Knn);
 
 #[typetag::serde(name = "knn")]
 impl SavedRegressorSettings for Knn {
@@ -138,13 +124,7 @@ impl FittedRegressor for FittedKnn {
         Matrix::new(x.rows(), self.levels.len(), rows.concat())
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedRegressor> {
-        Some(self)
-    }
+    casts!(SavedRegressor);
 }
 
 #[typetag::serde(name = "knn")]

@@ -1,6 +1,6 @@
-use std::any::Any;
 use std::sync::Arc;
 
+use forecast_core::internal::{boxed_fit, casts};
 use forecast_core::{
     Error, FitOptions, FittedRegressor, Matrix, MatrixView, Regressor, Result, SavedRegressor,
     SavedRegressorSettings,
@@ -103,20 +103,7 @@ impl Local {
     }
 }
 
-impl Regressor for Local {
-    fn fit(
-        &self,
-        x: MatrixView<'_>,
-        y: &[f64],
-        options: &FitOptions<'_>,
-    ) -> Result<Box<dyn FittedRegressor>> {
-        Ok(Box::new(self.fit(x, y, options)?))
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedRegressorSettings> {
-        Some(self)
-    }
-}
+boxed_fit!(Regressor for Local);
 
 #[typetag::serde(name = "local")]
 impl SavedRegressorSettings for Local {
@@ -224,13 +211,7 @@ impl FittedRegressor for FittedLocal {
         self.notes.clone()
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedRegressor> {
-        Some(self)
-    }
+    casts!(SavedRegressor);
 }
 
 #[typetag::serde(name = "local")]

@@ -1,6 +1,4 @@
-use std::fmt;
-use std::str::FromStr;
-
+use forecast_core::internal::names;
 use forecast_core::{Error, Matrix, Result, Task};
 use serde::{Deserialize, Serialize};
 
@@ -23,6 +21,8 @@ pub enum SsaMethod {
     /// steadier far ahead.
     Vector,
 }
+
+names!(SsaMethod, "an SSA method" { Recurrent = "recurrent", Vector = "vector" });
 
 impl SsaDecomposition {
     /// The `horizon` values that follow the reconstruction from `triples`.
@@ -129,26 +129,5 @@ impl Subspace<'_> {
             Some(times(&shift, state))
         });
         states.take(horizon).map(|state| dot(&read_out, &state) / window as f64).collect()
-    }
-}
-
-impl FromStr for SsaMethod {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        match text {
-            "recurrent" => Ok(Self::Recurrent),
-            "vector" => Ok(Self::Vector),
-            _ => Err(Error::parameter(text, "is not an SSA method: give recurrent or vector")),
-        }
-    }
-}
-
-impl fmt::Display for SsaMethod {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Recurrent => "recurrent",
-            Self::Vector => "vector",
-        })
     }
 }

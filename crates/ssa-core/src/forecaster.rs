@@ -1,10 +1,8 @@
-use std::any::Any;
-
+use forecast_core::internal::{boxed_fit, casts, map_in_parallel};
 use forecast_core::{
-    Dataset, Error, FittedForecaster, Forecast, Forecaster, Matrix, ModelInfo, Monitor, Recent,
-    Result, SavedForecaster, Series, Span, Step, Task,
+    Dataset, Error, FittedForecaster, Forecast, Matrix, ModelInfo, Monitor, Recent, Result,
+    SavedForecaster, Series, Span, Step, Task,
 };
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::decomposition::{centre, check_settings, largest};
@@ -170,11 +168,7 @@ impl Ssa {
     }
 }
 
-impl Forecaster for Ssa {
-    fn fit(&self, data: &Dataset, task: &Task) -> Result<Box<dyn FittedForecaster>> {
-        Ok(Box::new(self.fit(data, task)?))
-    }
-}
+boxed_fit!(Forecaster for Ssa);
 
 impl FittedSsa {
     /// The continuation of as many leading triples as stay in range, and their number.
@@ -217,20 +211,14 @@ impl FittedForecaster for FittedSsa {
     }
 
     fn predict_many(&self, data: &[Dataset]) -> Result<Vec<Forecast>> {
-        data.par_iter().map(|cut| self.predict(cut)).collect::<Vec<_>>().into_iter().collect()
+        map_in_parallel(data, |cut| self.predict(cut))
     }
 
     fn info(&self) -> &ModelInfo {
         &self.info
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedForecaster> {
-        Some(self)
-    }
+    casts!(SavedForecaster);
 }
 
 #[typetag::serde(name = "ssa")]

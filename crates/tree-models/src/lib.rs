@@ -9,5 +9,6 @@ mod sample;
 mod sapling;
 mod tree;
 
-pub use boosting::{Boosting, FittedBoosting, Loss};
+pub use boosting::{Boosting, FittedBoosting};
+pub use forecast_core::Loss;
 pub use forest::{FittedForest, Forest};

@@ -1,6 +1,6 @@
-use std::any::Any;
 use std::sync::Arc;
 
+use forecast_core::internal::{boxed_fit, casts};
 use forecast_core::{
     Dataset, Error, FittedForecaster, Forecast, Forecaster, Matrix, ModelInfo, Result,
     SavedForecaster, Span, Task,
@@ -116,11 +116,7 @@ impl Conformal {
     }
 }
 
-impl Forecaster for Conformal {
-    fn fit(&self, data: &Dataset, task: &Task) -> Result<Box<dyn FittedForecaster>> {
-        Ok(Box::new(Self::fit(self, data, task)?))
-    }
-}
+boxed_fit!(Forecaster for Conformal);
 
 impl FittedConformal {
     /// The model that gives the points.
@@ -156,13 +152,7 @@ impl FittedForecaster for FittedConformal {
         &self.info
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedForecaster> {
-        Some(self)
-    }
+    casts!(SavedForecaster);
 }
 
 #[typetag::serde(name = "conformal")]

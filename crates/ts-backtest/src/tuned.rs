@@ -1,6 +1,6 @@
-use std::any::Any;
 use std::sync::Arc;
 
+use forecast_core::internal::{boxed_fit, casts};
 use forecast_core::search::{History, Optimizer, Params, SearchOptions, SearchSpace};
 use forecast_core::{
     Dataset, FittedForecaster, Forecast, Forecaster, ModelInfo, Result, SavedForecaster, Span, Task,
@@ -133,11 +133,7 @@ impl Tuned {
     }
 }
 
-impl Forecaster for Tuned {
-    fn fit(&self, data: &Dataset, task: &Task) -> Result<Box<dyn FittedForecaster>> {
-        Ok(Box::new(Self::fit(self, data, task)?))
-    }
-}
+boxed_fit!(Forecaster for Tuned);
 
 impl FittedTuned {
     /// The winner, fitted on all the data.
@@ -164,13 +160,7 @@ impl FittedForecaster for FittedTuned {
         &self.info
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedForecaster> {
-        Some(self)
-    }
+    casts!(SavedForecaster);
 }
 
 #[typetag::serde(name = "tuned")]

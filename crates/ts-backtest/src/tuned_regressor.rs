@@ -1,6 +1,6 @@
-use std::any::Any;
 use std::sync::Arc;
 
+use forecast_core::internal::casts;
 use forecast_core::search::{History, Optimizer, Params, SearchOptions, SearchSpace};
 use forecast_core::{
     FitOptions, FittedRegressor, Matrix, MatrixView, Regressor, Result, SavedRegressor,
@@ -175,13 +175,7 @@ impl FittedRegressor for FittedTunedRegressor {
         self.model.notes().into_iter().chain(failure_note(&self.history)).collect()
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedRegressor> {
-        Some(self)
-    }
+    casts!(SavedRegressor);
 }
 
 #[typetag::serde(name = "tuned")]

@@ -1,6 +1,6 @@
-use std::any::Any;
 use std::sync::Arc;
 
+use forecast_core::internal::{boxed_fit, casts};
 use forecast_core::{
     Dataset, Error, FittedForecaster, Forecast, Forecaster, ModelInfo, Result, SavedForecaster,
     Task,
@@ -67,7 +67,7 @@ impl Bounded {
     }
 }
 
-forecaster!(Bounded);
+boxed_fit!(Forecaster for Bounded);
 
 impl FittedBounded {
     /// The model inside.
@@ -94,13 +94,7 @@ impl FittedForecaster for FittedBounded {
         &self.info
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedForecaster> {
-        Some(self)
-    }
+    casts!(SavedForecaster);
 }
 
 #[typetag::serde(name = "bounded")]

@@ -1,6 +1,6 @@
-use std::any::Any;
 use std::sync::Arc;
 
+use forecast_core::internal::{boxed_fit, casts};
 use forecast_core::{
     Dataset, FittedForecaster, Forecast, Forecaster, ModelInfo, Recent, Result, SavedForecaster,
     Task,
@@ -82,7 +82,7 @@ impl Cleaned {
     }
 }
 
-forecaster!(Cleaned);
+boxed_fit!(Forecaster for Cleaned);
 
 impl Rules {
     /// Cleans the history, and the known columns up to `reach` steps past the origin.
@@ -143,13 +143,7 @@ impl FittedForecaster for FittedCleaned {
         &self.info
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedForecaster> {
-        Some(self)
-    }
+    casts!(SavedForecaster);
 }
 
 #[typetag::serde(name = "cleaned")]

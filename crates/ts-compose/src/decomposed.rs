@@ -1,6 +1,6 @@
-use std::any::Any;
 use std::sync::Arc;
 
+use forecast_core::internal::{boxed_fit, casts, map_in_parallel};
 use forecast_core::{
     Component, Dataset, Decomposer, Error, FittedForecaster, Forecast, Forecaster, ModelInfo,
     Result, SavedForecaster, Span, Task, derive_seed,
@@ -109,7 +109,7 @@ impl Decomposed {
     }
 }
 
-forecaster!(Decomposed);
+boxed_fit!(Forecaster for Decomposed);
 
 fn find<'a>(components: &'a [Component], name: &str) -> Result<&'a Component> {
     components.iter().find(|component| component.name == name).ok_or_else(|| {
@@ -150,20 +150,14 @@ impl FittedForecaster for FittedDecomposed {
     }
 
     fn predict_many(&self, data: &[Dataset]) -> Result<Vec<Forecast>> {
-        data.par_iter().map(|cut| self.predict(cut)).collect::<Vec<_>>().into_iter().collect()
+        map_in_parallel(data, |cut| self.predict(cut))
     }
 
     fn info(&self) -> &ModelInfo {
         &self.info
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedForecaster> {
-        Some(self)
-    }
+    casts!(SavedForecaster);
 }
 
 #[typetag::serde(name = "decomposed")]

@@ -1,6 +1,6 @@
-use std::any::Any;
 use std::sync::Arc;
 
+use forecast_core::internal::{boxed_fit, casts};
 use forecast_core::{
     Dataset, Error, FittedForecaster, Forecast, Forecaster, ModelInfo, Result, SavedForecaster,
     Task,
@@ -65,7 +65,7 @@ impl Fallback {
     }
 }
 
-forecaster!(Fallback);
+boxed_fit!(Forecaster for Fallback);
 
 /// The name of the model inside any wrappers.
 fn core(info: &ModelInfo) -> &str {
@@ -96,13 +96,7 @@ impl FittedForecaster for FittedFallback {
         &self.info
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedForecaster> {
-        Some(self)
-    }
+    casts!(SavedForecaster);
 }
 
 #[typetag::serde(name = "fallback")]

@@ -1,20 +1,5 @@
 #![doc = include_str!("../README.md")]
 
-/// Implements `Forecaster` by boxing the result of the inherent `fit`.
-macro_rules! forecaster {
-    ($($settings:ty),*) => {$(
-        impl forecast_core::Forecaster for $settings {
-            fn fit(
-                &self,
-                data: &Dataset,
-                task: &Task,
-            ) -> Result<Box<dyn forecast_core::FittedForecaster>> {
-                Ok(Box::new(Self::fit(self, data, task)?))
-            }
-        }
-    )*};
-}
-
 mod batch;
 mod bounded;
 mod cleaned;

@@ -1,5 +1,4 @@
-use std::any::Any;
-
+use forecast_core::internal::{boxed_fit, casts};
 use forecast_core::{
     Dataset, Error, FittedForecaster, Forecast, ModelInfo, Result, SavedForecaster, Span, Step,
     Task,
@@ -82,7 +81,7 @@ impl SeasonalNaive {
     }
 }
 
-forecaster!(Naive, SeasonalNaive);
+boxed_fit!(Forecaster for Naive, SeasonalNaive);
 
 fn shortest_cycle(step: Step) -> Span {
     if step.per_day() > 1.0 { Span::days(1) } else { Span::weeks(1) }
@@ -124,13 +123,7 @@ impl FittedForecaster for FittedNaive {
         &self.info
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedForecaster> {
-        Some(self)
-    }
+    casts!(SavedForecaster);
 }
 
 #[typetag::serde(name = "naive")]

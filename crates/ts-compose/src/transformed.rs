@@ -1,6 +1,6 @@
-use std::any::Any;
 use std::sync::Arc;
 
+use forecast_core::internal::{boxed_fit, casts};
 use forecast_core::{
     Dataset, Error, FittedForecaster, FittedTransform, Forecast, Forecaster, ModelInfo, Result,
     SavedForecaster, Task, Transform,
@@ -64,7 +64,7 @@ impl Transformed {
     }
 }
 
-forecaster!(Transformed);
+boxed_fit!(Forecaster for Transformed);
 
 impl FittedTransformed {
     /// The transform, with what it learnt.
@@ -99,13 +99,7 @@ impl FittedForecaster for FittedTransformed {
         &self.info
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedForecaster> {
-        Some(self)
-    }
+    casts!(SavedForecaster);
 }
 
 #[typetag::serde(name = "transformed")]

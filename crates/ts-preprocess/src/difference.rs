@@ -1,7 +1,6 @@
-use std::any::Any;
-
+use forecast_core::internal::{boxed_fit, casts};
 use forecast_core::{
-    Dataset, Error, FittedTransform, Forecast, Result, SavedTransform, Series, Span, Transform,
+    Dataset, Error, FittedTransform, Forecast, Result, SavedTransform, Series, Span,
 };
 use serde::{Deserialize, Serialize};
 
@@ -61,11 +60,7 @@ impl Difference {
     }
 }
 
-impl Transform for Difference {
-    fn fit(&self, data: &Dataset) -> Result<Box<dyn FittedTransform>> {
-        Ok(Box::new(self.fit(data)?))
-    }
-}
+boxed_fit!(Transform for Difference);
 
 impl FittedTransform for FittedDifference {
     fn apply(&self, data: &Dataset) -> Result<Series> {
@@ -98,13 +93,7 @@ impl FittedTransform for FittedDifference {
         true
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedTransform> {
-        Some(self)
-    }
+    casts!(SavedTransform);
 }
 
 #[typetag::serde(name = "difference")]

@@ -1,8 +1,5 @@
-use std::any::Any;
-
-use forecast_core::{
-    Dataset, Error, FittedTransform, Forecast, Result, SavedTransform, Series, Transform,
-};
+use forecast_core::internal::{boxed_fit, casts};
+use forecast_core::{Dataset, Error, FittedTransform, Forecast, Result, SavedTransform, Series};
 use serde::{Deserialize, Serialize};
 
 use crate::statistics::{check_values, extremes};
@@ -68,11 +65,7 @@ impl FittedLog {
     }
 }
 
-impl Transform for Log {
-    fn fit(&self, data: &Dataset) -> Result<Box<dyn FittedTransform>> {
-        Ok(Box::new(self.fit(data)?))
-    }
-}
+boxed_fit!(Transform for Log);
 
 impl FittedTransform for FittedLog {
     fn apply(&self, data: &Dataset) -> Result<Series> {
@@ -83,13 +76,7 @@ impl FittedTransform for FittedLog {
         forecast.map(|_, logarithm| logarithm.exp() - self.offset)
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedTransform> {
-        Some(self)
-    }
+    casts!(SavedTransform);
 }
 
 #[typetag::serde(name = "log")]

@@ -1,8 +1,6 @@
-use std::any::Any;
-
+use forecast_core::internal::{boxed_fit, casts};
 use forecast_core::{
     Dataset, Error, FittedTransform, Forecast, Matrix, MatrixView, Result, SavedTransform, Series,
-    Transform,
 };
 use serde::{Deserialize, Serialize};
 
@@ -152,11 +150,7 @@ impl ColumnScaler {
     }
 }
 
-impl Transform for Scaler {
-    fn fit(&self, data: &Dataset) -> Result<Box<dyn FittedTransform>> {
-        Ok(Box::new(self.fit(data)?))
-    }
-}
+boxed_fit!(Transform for Scaler);
 
 impl FittedTransform for FittedScaler {
     fn apply(&self, data: &Dataset) -> Result<Series> {
@@ -167,13 +161,7 @@ impl FittedTransform for FittedScaler {
         forecast.map(|_, scaled| self.unscale(scaled))
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedTransform> {
-        Some(self)
-    }
+    casts!(SavedTransform);
 }
 
 #[typetag::serde(name = "scaler")]

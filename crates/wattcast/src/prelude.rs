@@ -14,8 +14,8 @@ pub use ensemble_fusion::Fusion;
 pub use forecast_core::search::{GridSearch, Params, RandomSearch, SearchOptions, SearchSpace};
 pub use forecast_core::{
     Dataset, Decomposer, Error, Feature, FitOptions, FittedForecaster, FittedRegressor,
-    FittedTransform, Forecast, Forecaster, Grid, Matrix, MatrixView, Monitor, Regressor, Result,
-    Save, Series, Span, Stamp, Step, Task, Transform,
+    FittedTransform, Forecast, Forecaster, Grid, Loss, Matrix, MatrixView, Monitor, Regressor,
+    Result, Save, Series, Span, Stamp, Step, Task, Transform,
 };
 #[cfg(feature = "genetic")]
 pub use genetic_opt::GeneticSearch;

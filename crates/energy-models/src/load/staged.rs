@@ -1,10 +1,8 @@
-use std::any::Any;
-
+use forecast_core::internal::{casts, map_in_parallel};
 use forecast_core::{
     Dataset, Error, FittedForecaster, Forecast, Forecaster, Matrix, ModelInfo, Result,
     SavedForecaster, Task,
 };
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::Settings;
@@ -140,20 +138,14 @@ impl FittedForecaster for FittedStages {
     }
 
     fn predict_many(&self, data: &[Dataset]) -> Result<Vec<Forecast>> {
-        data.par_iter().map(|cut| self.predict(cut)).collect::<Vec<_>>().into_iter().collect()
+        map_in_parallel(data, |cut| self.predict(cut))
     }
 
     fn info(&self) -> &ModelInfo {
         &self.info
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedForecaster> {
-        Some(self)
-    }
+    casts!(SavedForecaster);
 }
 
 #[typetag::serde(name = "load-stages")]

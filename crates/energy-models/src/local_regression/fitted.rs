@@ -1,6 +1,6 @@
-use std::any::Any;
 use std::collections::HashMap;
 
+use forecast_core::internal::casts;
 use forecast_core::{
     Dataset, Error, FittedForecaster, Forecast, Grid, Matrix, ModelInfo, Result, SavedForecaster,
     SavedRegressor,
@@ -97,13 +97,7 @@ impl FittedForecaster for FittedLocalRegression {
         &self.info
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedForecaster> {
-        Some(self)
-    }
+    casts!(SavedForecaster);
 }
 
 #[typetag::serde(name = "local-regression")]

@@ -1,10 +1,8 @@
 use std::sync::Arc;
 
 use energy_physics::wind::Outages;
-use forecast_core::{
-    Dataset, Error, FitOptions, FittedForecaster, Forecaster, MatrixView, ModelInfo, Regressor,
-    Result, Task,
-};
+use forecast_core::internal::boxed_fit;
+use forecast_core::{Dataset, Error, FitOptions, MatrixView, ModelInfo, Regressor, Result, Task};
 use kernel_svr::{Svr, SvrSearch};
 use knn_local::{Distance, Local, LocalValidation, NeighbourWeighting};
 use linear_models::Ridge;
@@ -295,11 +293,7 @@ impl LocalRegression {
     }
 }
 
-impl Forecaster for LocalRegression {
-    fn fit(&self, data: &Dataset, task: &Task) -> Result<Box<dyn FittedForecaster>> {
-        Ok(Box::new(self.fit(data, task)?))
-    }
-}
+boxed_fit!(Forecaster for LocalRegression);
 
 /// Stands in for the capacity: the 99th percentile of the power that is not zero.
 fn full_power(power: &[f64]) -> f64 {

@@ -1,9 +1,7 @@
-use std::any::Any;
-
 use energy_physics::Site;
+use forecast_core::internal::{boxed_fit, casts};
 use forecast_core::{
-    Dataset, Error, FittedForecaster, Forecast, Forecaster, ModelInfo, Result, SavedForecaster,
-    Span, Task,
+    Dataset, Error, FittedForecaster, Forecast, ModelInfo, Result, SavedForecaster, Span, Task,
 };
 use recurrent_nets::{Architecture, FittedSequenceForecaster, SequenceForecaster, SequenceNet};
 use serde::{Deserialize, Serialize};
@@ -142,11 +140,7 @@ fn calendar(data: &Dataset, night: Night) -> Calendar {
     cycles.into_iter().flatten().fold(Calendar::empty(), Calendar::cycle)
 }
 
-impl Forecaster for PvNetwork {
-    fn fit(&self, data: &Dataset, task: &Task) -> Result<Box<dyn FittedForecaster>> {
-        Ok(Box::new(self.fit(data, task)?))
-    }
-}
+boxed_fit!(Forecaster for PvNetwork);
 
 /// A trained [`PvNetwork`], which has an example.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -186,13 +180,7 @@ impl FittedForecaster for FittedPvNetwork {
         &self.info
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedForecaster> {
-        Some(self)
-    }
+    casts!(SavedForecaster);
 }
 
 #[typetag::serde(name = "pv-network")]

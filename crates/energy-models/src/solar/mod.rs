@@ -21,15 +21,7 @@ pub use svr::{FittedSolarSvr, SolarSvr};
 /// `info` and `station` and the method `outlook`.
 macro_rules! solar_forecaster {
     ($settings:ty, $fitted:ty) => {
-        impl forecast_core::Forecaster for $settings {
-            fn fit(
-                &self,
-                data: &Dataset,
-                task: &Task,
-            ) -> Result<Box<dyn forecast_core::FittedForecaster>> {
-                Ok(Box::new(Self::fit(self, data, task)?))
-            }
-        }
+        forecast_core::internal::boxed_fit!(Forecaster for $settings);
 
         impl forecast_core::FittedForecaster for $fitted {
             fn predict(&self, data: &Dataset) -> Result<forecast_core::Forecast> {
@@ -44,13 +36,7 @@ macro_rules! solar_forecaster {
                 &self.info
             }
 
-            fn as_any(&self) -> &dyn std::any::Any {
-                self
-            }
-
-            fn as_saved(&self) -> Option<&dyn forecast_core::SavedForecaster> {
-                Some(self)
-            }
+            forecast_core::internal::casts!(SavedForecaster);
         }
     };
 }

@@ -1,8 +1,7 @@
-use std::fmt;
-use std::str::FromStr;
 use std::sync::Arc;
 
-use forecast_core::{Dataset, Decomposer, Error, FittedForecaster, Forecaster, Result, Span, Task};
+use forecast_core::internal::{boxed_fit, names};
+use forecast_core::{Decomposer, Span};
 use recurrent_nets::{Mlp, Narx, Trainer};
 use ssa_core::SsaMethod;
 use ts_preprocess::SplineTrend;
@@ -72,6 +71,13 @@ pub enum SsaNarxVariant {
     /// 4: a network for each periodic component, and one for the residual.
     NetworksWithResidual,
 }
+
+names!(SsaNarxVariant, "a variant" {
+    Recurrence = "1",
+    Networks = "2",
+    RecurrenceWithResidual = "3",
+    NetworksWithResidual = "4",
+});
 
 impl Default for SsaNarx {
     fn default() -> Self {
@@ -172,11 +178,7 @@ impl SsaNarx {
     }
 }
 
-impl Forecaster for SsaNarx {
-    fn fit(&self, data: &Dataset, task: &Task) -> Result<Box<dyn FittedForecaster>> {
-        Ok(Box::new(self.fit(data, task)?))
-    }
-}
+boxed_fit!(Forecaster for SsaNarx);
 
 impl SsaNarxVariant {
     /// All four, in the study's order.
@@ -193,22 +195,5 @@ impl SsaNarxVariant {
 
     pub(super) fn has_residual(self) -> bool {
         matches!(self, Self::RecurrenceWithResidual | Self::NetworksWithResidual)
-    }
-}
-
-impl FromStr for SsaNarxVariant {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let variant = Self::ALL.iter().find(|variant| variant.to_string() == text);
-        variant
-            .copied()
-            .ok_or_else(|| Error::parameter(text, "is not a variant: give 1, 2, 3 or 4"))
-    }
-}
-
-impl fmt::Display for SsaNarxVariant {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        (*self as u8 + 1).fmt(f)
     }
 }

@@ -16,7 +16,8 @@ mod training;
 mod weather;
 pub(crate) mod wind;
 
-use forecast_core::{Dataset, Error, FittedForecaster, Forecaster, Result, Span, Task};
+use forecast_core::internal::boxed_fit;
+use forecast_core::{Dataset, Error, Result, Span, Task};
 
 pub(crate) use entry::ENTRIES;
 pub use fitted::FittedWindPowerModel;
@@ -160,8 +161,4 @@ impl WindPowerModel {
     }
 }
 
-impl Forecaster for WindPowerModel {
-    fn fit(&self, data: &Dataset, task: &Task) -> Result<Box<dyn FittedForecaster>> {
-        Ok(Box::new(Self::fit(self, data, task)?))
-    }
-}
+boxed_fit!(Forecaster for WindPowerModel);

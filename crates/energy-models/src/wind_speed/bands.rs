@@ -1,7 +1,7 @@
-use std::any::Any;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use forecast_core::internal::casts;
 use forecast_core::{
     Dataset, Error, FittedForecaster, Forecast, Forecaster, ModelInfo, Result, SavedForecaster,
     Span, Task, derive_seed,
@@ -107,13 +107,7 @@ impl FittedForecaster for FittedBands {
         &self.info
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedForecaster> {
-        Some(self)
-    }
+    casts!(SavedForecaster);
 }
 
 #[typetag::serde(name = "wind-speed-bands")]

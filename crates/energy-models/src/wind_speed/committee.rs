@@ -1,5 +1,4 @@
-use std::any::Any;
-
+use forecast_core::internal::casts;
 use forecast_core::{
     FitOptions, FittedRegressor, Matrix, MatrixView, Regressor, Result, SavedRegressor,
 };
@@ -112,13 +111,7 @@ impl FittedRegressor for FittedCommittee {
         Some(shares)
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedRegressor> {
-        Some(self)
-    }
+    casts!(SavedRegressor);
 }
 
 #[typetag::serde(name = "wind-speed-committee")]

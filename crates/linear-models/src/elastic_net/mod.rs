@@ -1,10 +1,8 @@
 mod descent;
 
-use std::any::Any;
-
+use forecast_core::internal::{boxed_fit, casts};
 use forecast_core::{
-    Error, FitOptions, FittedRegressor, MatrixView, Regressor, Result, SavedRegressor,
-    SavedRegressorSettings,
+    Error, FitOptions, FittedRegressor, MatrixView, Result, SavedRegressor, SavedRegressorSettings,
 };
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -203,20 +201,7 @@ impl FittedElasticNet {
     }
 }
 
-impl Regressor for ElasticNet {
-    fn fit(
-        &self,
-        x: MatrixView<'_>,
-        y: &[f64],
-        options: &FitOptions<'_>,
-    ) -> Result<Box<dyn FittedRegressor>> {
-        Ok(Box::new(self.fit(x, y, options)?))
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedRegressorSettings> {
-        Some(self)
-    }
-}
+boxed_fit!(Regressor for ElasticNet);
 
 #[typetag::serde(name = "elastic-net")]
 impl SavedRegressorSettings for ElasticNet {
@@ -244,13 +229,7 @@ impl FittedRegressor for FittedElasticNet {
         (!self.converged).then(|| note.into()).into_iter().collect()
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedRegressor> {
-        Some(self)
-    }
+    casts!(SavedRegressor);
 }
 
 #[typetag::serde(name = "elastic-net")]

@@ -1,9 +1,8 @@
 mod interior_point;
 
-use std::any::Any;
-
+use forecast_core::internal::{boxed_fit, casts};
 use forecast_core::{
-    Error, FitOptions, FittedRegressor, Matrix, MatrixView, Regressor, Result, SavedRegressor,
+    Error, FitOptions, FittedRegressor, Matrix, MatrixView, Result, SavedRegressor,
     SavedRegressorSettings,
 };
 use rayon::prelude::*;
@@ -168,20 +167,7 @@ impl FittedQuantileRegression {
     }
 }
 
-impl Regressor for QuantileRegression {
-    fn fit(
-        &self,
-        x: MatrixView<'_>,
-        y: &[f64],
-        options: &FitOptions<'_>,
-    ) -> Result<Box<dyn FittedRegressor>> {
-        Ok(Box::new(self.fit(x, y, options)?))
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedRegressorSettings> {
-        Some(self)
-    }
-}
+boxed_fit!(Regressor for QuantileRegression);
 
 #[typetag::serde(name = "quantile-regression")]
 impl SavedRegressorSettings for QuantileRegression {
@@ -219,13 +205,7 @@ impl FittedRegressor for FittedQuantileRegression {
         (!self.converged).then(|| note.into()).into_iter().collect()
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedRegressor> {
-        Some(self)
-    }
+    casts!(SavedRegressor);
 }
 
 #[typetag::serde(name = "quantile-regression")]

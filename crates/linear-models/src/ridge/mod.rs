@@ -1,7 +1,6 @@
 mod spectrum;
 
-use std::any::Any;
-
+use forecast_core::internal::casts;
 use forecast_core::{
     Error, FitOptions, FittedRegressor, Matrix, MatrixView, Regressor, Result, SavedRegressor,
     SavedRegressorSettings,
@@ -277,13 +276,7 @@ impl FittedRegressor for FittedRidge {
         Some(self.line.importances(&self.deviations))
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedRegressor> {
-        Some(self)
-    }
+    casts!(SavedRegressor);
 }
 
 #[typetag::serde(name = "ridge")]

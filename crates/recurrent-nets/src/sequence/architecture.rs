@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use forecast_core::internal::not_a_choice;
 use forecast_core::{Error, Result, Task};
 use serde::{Deserialize, Serialize};
 
@@ -77,10 +78,9 @@ impl FromStr for Architecture {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        Self::ALL.iter().copied().find(|kind| kind.name() == text).ok_or_else(|| {
-            let names: Vec<_> = Self::ALL.iter().map(|kind| kind.name()).collect();
-            Error::parameter(text, format!("is not a network; choose from {}", names.join(", ")))
-        })
+        let names = || Vec::from_iter(Self::ALL.iter().map(|kind| kind.name()));
+        let found = Self::ALL.iter().copied().find(|kind| kind.name() == text);
+        found.ok_or_else(|| not_a_choice(text, "a network", &names()))
     }
 }
 

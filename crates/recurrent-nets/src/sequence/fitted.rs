@@ -1,5 +1,4 @@
-use std::any::Any;
-
+use forecast_core::internal::casts;
 use forecast_core::{Error, FittedRegressor, Matrix, MatrixView, Result, SavedRegressor};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -154,13 +153,7 @@ impl FittedRegressor for FittedSequenceNet {
         self.predict_output_quantiles(x, 0)
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedRegressor> {
-        Some(self)
-    }
+    casts!(SavedRegressor);
 }
 
 #[typetag::serde(name = "sequence-net")]

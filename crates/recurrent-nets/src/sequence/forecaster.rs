@@ -1,8 +1,7 @@
-use std::any::Any;
-
+use forecast_core::internal::{boxed_fit, casts};
 use forecast_core::{
-    Dataset, Error, FittedForecaster, Forecast, Forecaster, Matrix, ModelInfo, Result,
-    SavedForecaster, Span, Task,
+    Dataset, Error, FittedForecaster, Forecast, Matrix, ModelInfo, Result, SavedForecaster, Span,
+    Task,
 };
 use serde::{Deserialize, Serialize};
 use ts_preprocess::Calendar;
@@ -176,11 +175,7 @@ impl SequenceForecaster {
     }
 }
 
-impl Forecaster for SequenceForecaster {
-    fn fit(&self, data: &Dataset, task: &Task) -> Result<Box<dyn FittedForecaster>> {
-        Ok(Box::new(self.fit(data, task)?))
-    }
-}
+boxed_fit!(Forecaster for SequenceForecaster);
 
 /// A trained [`SequenceForecaster`], which has an example.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -239,13 +234,7 @@ impl FittedForecaster for FittedSequenceForecaster {
         &self.info
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedForecaster> {
-        Some(self)
-    }
+    casts!(SavedForecaster);
 }
 
 #[typetag::serde(name = "sequence-forecaster")]

@@ -1,7 +1,4 @@
-use std::fmt;
-use std::str::FromStr;
-
-use forecast_core::{Error, Result};
+use forecast_core::internal::names;
 use serde::{Deserialize, Serialize};
 
 /// How a network scales each of its inputs and targets, by their values in training.
@@ -15,23 +12,7 @@ pub enum NetScaling {
     MinMax,
 }
 
-impl fmt::Display for NetScaling {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(if *self == Self::Standard { "standard" } else { "min-max" })
-    }
-}
-
-impl FromStr for NetScaling {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let found =
-            [Self::Standard, Self::MinMax].into_iter().find(|kind| kind.to_string() == text);
-        found.ok_or_else(|| {
-            Error::parameter(text, "is not a scaling; choose from standard, min-max")
-        })
-    }
-}
+names!(NetScaling, "a scaling" { Standard = "standard", MinMax = "min-max" });
 
 /// `(value − offset) / spread`. A constant has no spread: it scales to zero, and comes back exactly.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

@@ -1,6 +1,6 @@
+use forecast_core::internal::boxed_fit;
 use forecast_core::{
-    Error, FitOptions, FittedRegressor, MatrixView, Regressor, Result, SavedRegressorSettings,
-    derive_seed,
+    Error, FitOptions, Loss, MatrixView, Result, SavedRegressorSettings, derive_seed,
 };
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::architecture::{Dimensions, Layout};
 use super::examples::{Examples, Rows, Scales};
 use super::trainer::{Problem, Training};
-use super::{Architecture, Descent, FittedSequenceNet, NetLoss, NetScaling, RateSchedule};
+use super::{Architecture, Descent, FittedSequenceNet, NetScaling, RateSchedule};
 
 /// A recurrent or convolutional network that maps a window of values to one or more targets.
 ///
@@ -31,7 +31,7 @@ use super::{Architecture, Descent, FittedSequenceNet, NetLoss, NetScaling, RateS
 /// | `dropout` | 0 | 0 to 0.95 |
 /// | `channels` | 1 | 1 to 4,096 |
 /// | `scaling` | `standard` | [`NetScaling`] |
-/// | `loss` | `squared` | [`NetLoss`] |
+/// | `loss` | `squared` | [`Loss`] |
 /// | `epochs` | enough for 4,000 updates, but 10 to 100 | 1 to 100,000 |
 /// | `batch_size` | 64 | 1 to 1,000,000 |
 /// | `learning_rate` | 0.005 | 1e-9 to 1,000 |
@@ -89,7 +89,7 @@ impl SequenceNet {
             dropout: 0.0,
         };
         let training = Training {
-            loss: NetLoss::Squared,
+            loss: Loss::Squared,
             epochs: None,
             batch_size: 64,
             learning_rate: 0.005,
@@ -169,7 +169,7 @@ impl SequenceNet {
         /// How inputs and targets are scaled.
         [scaling: NetScaling];
         /// What the point forecast minimises.
-        training.[loss: NetLoss];
+        training.[loss: Loss];
         /// The windows behind each update. Every 32 of them can take a thread.
         training.[batch_size: usize];
         /// The learning rate at the start.
@@ -321,20 +321,7 @@ fn table_examples<'a>(
     })
 }
 
-impl Regressor for SequenceNet {
-    fn fit(
-        &self,
-        x: MatrixView<'_>,
-        y: &[f64],
-        options: &FitOptions<'_>,
-    ) -> Result<Box<dyn FittedRegressor>> {
-        Ok(Box::new(self.fit(x, y, options)?))
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedRegressorSettings> {
-        Some(self)
-    }
-}
+boxed_fit!(Regressor for SequenceNet);
 
 #[typetag::serde(name = "sequence-net")]
 impl SavedRegressorSettings for SequenceNet {}

@@ -1,6 +1,6 @@
 //! The training loop that all architectures share.
 
-use forecast_core::{Error, FitOptions, Monitor, Result, derive_seed};
+use forecast_core::{Error, FitOptions, Loss, Monitor, Result, derive_seed};
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::examples::{Examples, Scales};
 use super::float::{Buffer, add};
 use super::network::{Network, Workspace};
-use super::{Descent, NetLoss, RateSchedule};
+use super::{Descent, RateSchedule};
 use crate::history::{EarlyStopping, LossHistory, diverged};
 
 /// The windows that go through the network together. Being fixed, it makes every sum the same for
@@ -27,7 +27,7 @@ const UPDATES: usize = 4000;
 /// The settings of training.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Training {
-    pub(super) loss: NetLoss,
+    pub(super) loss: Loss,
     /// `None` goes by the size of the data.
     pub(super) epochs: Option<usize>,
     pub(super) batch_size: usize,
@@ -136,7 +136,7 @@ fn scale(values: &mut [f32], factor: f64) {
 struct Team<'a> {
     problem: &'a Problem<'a>,
     /// For each output of a lead: its loss, and how much that counts.
-    losses: Vec<(NetLoss, f64)>,
+    losses: Vec<(Loss, f64)>,
     workers: Vec<Worker<'a>>,
     /// How many took part in the last run.
     active: usize,
@@ -150,7 +150,7 @@ struct Worker<'a> {
 }
 
 impl<'a> Team<'a> {
-    fn new(problem: &'a Problem<'a>, loss: NetLoss, batch_size: usize) -> Self {
+    fn new(problem: &'a Problem<'a>, loss: Loss, batch_size: usize) -> Self {
         let Problem { network, options, .. } = *problem;
         let size = SHARD * network.values_per_window() + network.weight_count();
         let count = batch_size.div_ceil(SHARD).min(MAX_VALUES / size).clamp(1, MAX_WORKERS);
@@ -161,7 +161,7 @@ impl<'a> Team<'a> {
             loss: 0.0,
         };
         let share = (options.levels().len() as f64).recip();
-        let quantiles = options.levels().iter().map(|&level| (NetLoss::Pinball(level), share));
+        let quantiles = options.levels().iter().map(|&level| (Loss::Pinball(level), share));
         let losses = std::iter::once((loss, 1.0)).chain(quantiles).collect();
         Self { problem, losses, workers: (0..count as u64).map(worker).collect(), active: 0 }
     }
@@ -192,11 +192,11 @@ impl<'a> Team<'a> {
                     for (lead, (&target, scale)) in targets.filter(|(_, (y, _))| !y.is_nan()) {
                         for (output, &(loss, share)) in losses.iter().enumerate() {
                             let at = (lead * losses.len() + output) * shard.len() + column;
-                            let (loss, slope) =
-                                loss.at(f64::from(outputs[at]) - scale.apply(target));
+                            let residual = scale.apply(target) - f64::from(outputs[at]);
                             let weight = share * examples.weight(row);
-                            worker.loss += weight * loss;
-                            slopes[at] = (weight / divisor.unwrap_or(1.0) * slope) as f32;
+                            worker.loss += weight * loss.of(residual);
+                            slopes[at] =
+                                (-weight / divisor.unwrap_or(1.0) * loss.slope(residual)) as f32;
                         }
                     }
                 }

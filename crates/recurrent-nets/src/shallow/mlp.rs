@@ -1,10 +1,8 @@
 //! The perceptron as a regressor.
 
-use std::any::Any;
-
+use forecast_core::internal::{boxed_fit, casts};
 use forecast_core::{
-    Error, FitOptions, FittedRegressor, MatrixView, Regressor, Result, SavedRegressor,
-    SavedRegressorSettings,
+    Error, FitOptions, FittedRegressor, MatrixView, Result, SavedRegressor, SavedRegressorSettings,
 };
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -223,20 +221,7 @@ impl FittedMlp {
     }
 }
 
-impl Regressor for Mlp {
-    fn fit(
-        &self,
-        x: MatrixView<'_>,
-        y: &[f64],
-        options: &FitOptions<'_>,
-    ) -> Result<Box<dyn FittedRegressor>> {
-        Ok(Box::new(self.fit(x, y, options)?))
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedRegressorSettings> {
-        Some(self)
-    }
-}
+boxed_fit!(Regressor for Mlp);
 
 impl FittedRegressor for FittedMlp {
     fn predict(&self, x: MatrixView<'_>) -> Result<Vec<f64>> {
@@ -268,13 +253,7 @@ impl FittedRegressor for FittedMlp {
         (!self.converged).then(note).into_iter().collect()
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedRegressor> {
-        Some(self)
-    }
+    casts!(SavedRegressor);
 }
 
 #[typetag::serde(name = "mlp")]

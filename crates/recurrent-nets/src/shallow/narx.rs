@@ -1,12 +1,10 @@
 //! A perceptron on delay lines, fed with its own forecasts.
 
-use std::any::Any;
-
+use forecast_core::internal::{boxed_fit, casts, map_in_parallel};
 use forecast_core::{
-    Dataset, Error, FittedForecaster, FittedRegressor, Forecast, Forecaster, MatrixView, ModelInfo,
-    Result, SavedForecaster, SavedRegressor, Span, Task,
+    Dataset, Error, FittedForecaster, FittedRegressor, Forecast, MatrixView, ModelInfo, Result,
+    SavedForecaster, SavedRegressor, Span, Task,
 };
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use ts_preprocess::Cyclic;
 
@@ -308,11 +306,7 @@ impl FittedNarx {
     }
 }
 
-impl Forecaster for Narx {
-    fn fit(&self, data: &Dataset, task: &Task) -> Result<Box<dyn FittedForecaster>> {
-        Ok(Box::new(self.fit(data, task)?))
-    }
-}
+boxed_fit!(Forecaster for Narx);
 
 impl FittedForecaster for FittedNarx {
     fn predict(&self, data: &Dataset) -> Result<Forecast> {
@@ -334,20 +328,14 @@ impl FittedForecaster for FittedNarx {
     }
 
     fn predict_many(&self, data: &[Dataset]) -> Result<Vec<Forecast>> {
-        data.par_iter().map(|cut| self.predict(cut)).collect::<Vec<_>>().into_iter().collect()
+        map_in_parallel(data, |cut| self.predict(cut))
     }
 
     fn info(&self) -> &ModelInfo {
         &self.info
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedForecaster> {
-        Some(self)
-    }
+    casts!(SavedForecaster);
 }
 
 #[typetag::serde(name = "narx")]

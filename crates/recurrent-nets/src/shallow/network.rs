@@ -1,9 +1,6 @@
 //! One hidden layer and a linear output, with its derivatives.
 
-use std::fmt;
-use std::str::FromStr;
-
-use forecast_core::{Error, Result};
+use forecast_core::internal::names;
 use rand::{Rng, RngExt};
 use serde::{Deserialize, Serialize};
 use simd_math::dense::{View, ViewMut, Write, multiply};
@@ -19,6 +16,8 @@ pub enum Activation {
     /// 1 / (1 + e⁻ˣ), from 0 to 1.
     Sigmoid,
 }
+
+names!(Activation, "an activation" { Tanh = "tanh", Sigmoid = "sigmoid" });
 
 /// Rows of inputs end in a 1, so that a hidden unit's bias is one more weight.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -174,25 +173,4 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 pub(super) fn add_scaled(sum: &mut [f64], factor: f64, values: &[f64]) {
     sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
-}
-
-impl FromStr for Activation {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        match text {
-            "tanh" => Ok(Self::Tanh),
-            "sigmoid" => Ok(Self::Sigmoid),
-            _ => Err(Error::parameter(text, "is not an activation: give tanh or sigmoid")),
-        }
-    }
-}
-
-impl fmt::Display for Activation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Tanh => "tanh",
-            Self::Sigmoid => "sigmoid",
-        })
-    }
 }

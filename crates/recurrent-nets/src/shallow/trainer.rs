@@ -1,8 +1,6 @@
 //! The choice of trainer.
 
-use std::fmt;
-use std::str::FromStr;
-
+use forecast_core::internal::names;
 use forecast_core::{Error, Result};
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
@@ -39,19 +37,19 @@ pub enum Trainer {
     Adam,
 }
 
+names!(Trainer, "a trainer" {
+    Auto = "auto",
+    LevenbergMarquardt = "levenberg-marquardt",
+    BayesianRegularisation = "bayesian-regularisation",
+    ScaledConjugateGradient = "scaled-conjugate-gradient",
+    Adam = "adam",
+});
+
 /// A trainer at work.
 pub(super) trait Stepper {
     /// Runs an epoch and returns the weighted squared error; `None` if no step can lower it.
     fn step(&mut self, network: &mut Network) -> Option<f64>;
 }
-
-const NAMES: [(Trainer, &str); 5] = [
-    (Trainer::Auto, "auto"),
-    (Trainer::LevenbergMarquardt, "levenberg-marquardt"),
-    (Trainer::BayesianRegularisation, "bayesian-regularisation"),
-    (Trainer::ScaledConjugateGradient, "scaled-conjugate-gradient"),
-    (Trainer::Adam, "adam"),
-];
 
 impl Trainer {
     /// The trainer that will run. Fails if the problem is too large for it.
@@ -126,22 +124,5 @@ impl Stepper for MiniBatches<'_> {
             self.adam.step(&mut network.weights, &gradient, self.learning_rate);
         }
         Some(self.objective.error(network))
-    }
-}
-
-impl FromStr for Trainer {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        NAMES.iter().find(|(_, name)| *name == text).map(|(trainer, _)| *trainer).ok_or_else(|| {
-            let names = NAMES.map(|(_, name)| name).join(", ");
-            Error::parameter(text, format!("is not a trainer; choose from {names}"))
-        })
-    }
-}
-
-impl fmt::Display for Trainer {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(NAMES.iter().find(|(trainer, _)| trainer == self).map_or("", |(_, name)| name))
     }
 }

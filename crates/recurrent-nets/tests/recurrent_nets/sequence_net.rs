@@ -1,6 +1,6 @@
 use forecast_core::testing::{RegressorSuite, noise};
 use forecast_core::{Error, FitOptions, FittedRegressor, Matrix, MatrixView, Monitor, model_file};
-use recurrent_nets::{Architecture, Descent, NetLoss, NetScaling, RateSchedule, SequenceNet};
+use recurrent_nets::{Architecture, Descent, Loss, NetScaling, RateSchedule, SequenceNet};
 
 fn small(architecture: Architecture) -> SequenceNet {
     SequenceNet::new(architecture).hidden(8).filters(8).filter_width(2).learning_rate(0.03)
@@ -39,7 +39,7 @@ fn every_way_of_training_learns_from_several_channels() {
         net.clone().descent(Descent::Sgd { momentum: 0.9 }).learning_rate(0.1),
         net.clone().schedule(RateSchedule::Stepped { every: 15, factor: 0.5 }),
         net.clone().schedule(RateSchedule::Constant).scaling(NetScaling::MinMax),
-        net.clone().loss(NetLoss::Absolute).gradient_clip(f64::INFINITY).batch_size(100),
+        net.clone().loss(Loss::Absolute).gradient_clip(f64::INFINITY).batch_size(100),
     ] {
         let fitted = net.fit(x.view(), &y, &FitOptions::new()).unwrap();
         let error = rmse(&fitted.predict(queries.view()).unwrap(), &actual);
@@ -53,7 +53,7 @@ fn each_loss_finds_its_statistic() {
     let y: Vec<f64> = (0..1000).map(|row| (f64::from(row) / 1000.0).powi(2)).collect();
     let (x, options) = (Matrix::zeros(1000, 1), FitOptions::new().quantiles([0.2, 0.8]));
     for (loss, expected) in
-        [(NetLoss::Squared, 1.0 / 3.0), (NetLoss::Absolute, 0.25), (NetLoss::Pinball(0.9), 0.81)]
+        [(Loss::Squared, 1.0 / 3.0), (Loss::Absolute, 0.25), (Loss::Pinball(0.9), 0.81)]
     {
         let net = small(Architecture::Lstm).loss(loss).validation(0.0);
         let fitted = net.fit(x.view(), &y, &options).unwrap();
@@ -171,7 +171,7 @@ fn absurd_settings_are_refused_by_name() {
         ("batch_size", lstm().batch_size(0)),
         ("learning_rate", lstm().learning_rate(f64::NAN)),
         ("validation", lstm().validation(1.0)),
-        ("loss", lstm().loss(NetLoss::Pinball(1.0))),
+        ("loss", lstm().loss(Loss::Pinball(1.0))),
         ("momentum", lstm().descent(Descent::Sgd { momentum: 1.0 })),
         ("every", lstm().schedule(RateSchedule::Stepped { every: 0, factor: 0.5 })),
     ] {
@@ -196,10 +196,9 @@ fn the_published_networks_have_the_weights_of_their_sizes() {
 
 #[test]
 fn settings_survive_saving_and_printing() {
-    let (descent, loss) = (Descent::Sgd { momentum: 0.5 }, NetLoss::Pinball(0.25));
+    let (descent, loss) = (Descent::Sgd { momentum: 0.5 }, Loss::Pinball(0.25));
     let schedule = RateSchedule::Stepped { every: 3, factor: 0.1 };
     assert_eq!(descent.to_string().parse::<Descent>().unwrap(), descent);
-    assert_eq!(loss.to_string().parse::<NetLoss>().unwrap(), loss);
     assert_eq!(schedule.to_string().parse::<RateSchedule>().unwrap(), schedule);
     let net: Box<dyn forecast_core::Regressor> =
         Box::new(SequenceNet::gru().descent(descent).loss(loss).schedule(schedule));

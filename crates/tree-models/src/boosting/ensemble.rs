@@ -1,14 +1,15 @@
 //! The boosting loop: each tree is fitted to the gradient that the trees before it leave.
 
-use forecast_core::{Monitor, Result};
+use forecast_core::{Loss, Monitor, Result};
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::Boosting;
 use super::grower::{Gradients, Grower};
-use super::{Boosting, Loss};
+use super::loss::{best_constant, descent};
 use crate::histogram::Scale;
 use crate::sample::{Sample, weighted_mean};
 use crate::sapling::{Leaf, Sapling, add_gains};
@@ -112,7 +113,7 @@ impl<'a> Booster<'a> {
         held_out.iter().for_each(|&row| weights[row] = 0.0);
         let total_weight: f64 = weights.iter().sum();
         let pairs = y.iter().copied().zip(weights.iter().copied());
-        let base = settings.loss.best_constant(pairs.filter(|pair| pair.1 > 0.0));
+        let base = best_constant(settings.loss, pairs.filter(|pair| pair.1 > 0.0));
         let features: Vec<usize> = (0..sample.bins.features()).collect();
         let mut grower = Grower::new(settings, &sample.bins);
         grower.offer(&features[..sample.features_in(settings.column_share)]);
@@ -158,7 +159,7 @@ impl<'a> Booster<'a> {
     fn gradients(&self) -> Gradients {
         let loss = self.settings.loss;
         let rows = self.residuals.iter().zip(&self.weights);
-        let rows = rows.map(|(&residual, &weight)| (weight * loss.descent(residual), weight));
+        let rows = rows.map(|(&residual, &weight)| (weight * descent(loss, residual), weight));
         let magnitude = match loss {
             Loss::Squared => rows.clone().map(|(gradient, _)| gradient.abs()).sum(),
             _ => self.total_weight,
@@ -173,6 +174,6 @@ impl<'a> Booster<'a> {
         let pairs =
             rows.iter().map(|&row| (self.residuals[row as usize], self.weights[row as usize]));
         let prior = (self.penalty > 0.0).then_some((0.0, self.penalty));
-        self.settings.learning_rate * self.settings.loss.best_constant(pairs.chain(prior))
+        self.settings.learning_rate * best_constant(self.settings.loss, pairs.chain(prior))
     }
 }

@@ -1,5 +1,4 @@
-use std::any::Any;
-
+use forecast_core::internal::casts;
 use forecast_core::{
     Error, FitOptions, FittedRegressor, Matrix, MatrixView, Result, SavedRegressor,
 };
@@ -77,13 +76,7 @@ impl FittedRegressor for FittedBoosting {
         Some(self.importances.clone())
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedRegressor> {
-        Some(self)
-    }
+    casts!(SavedRegressor);
 }
 
 #[typetag::serde(name = "boosting")]

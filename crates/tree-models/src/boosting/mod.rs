@@ -5,13 +5,12 @@ mod loss;
 mod quantiles;
 
 use forecast_core::{
-    Error, FitOptions, FittedRegressor, MatrixView, Regressor, Result, SavedRegressorSettings,
+    Error, FitOptions, FittedRegressor, Loss, MatrixView, Regressor, Result, SavedRegressorSettings,
 };
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 pub use fitted::FittedBoosting;
-pub use loss::Loss;
 
 use crate::check;
 use crate::sample::Sample;

@@ -1,11 +1,12 @@
 //! Quantiles from a few pinball ensembles, calibrated on rows that they did not learn from.
 
-use forecast_core::{FitOptions, Result};
+use forecast_core::{FitOptions, Loss, Result};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::Boosting;
 use super::ensemble::{Boosted, Ensemble, boost};
-use super::{Boosting, Loss};
+use super::loss::best_constant;
 use crate::check;
 use crate::sample::Sample;
 use crate::tree::Block;
@@ -73,7 +74,7 @@ impl Quantiles {
             let residuals = held_out.iter().enumerate().map(|(index, &row)| {
                 (blend.blend(|fit| fits[fit].held_out_residuals[index]), sample.weights[row])
             });
-            Level { shift: Loss::Pinball(level).best_constant(residuals), ..blend }
+            Level { shift: best_constant(Loss::Pinball(level), residuals), ..blend }
         };
         let levels = levels.iter().map(calibrate).collect();
         Ok(Self { ensembles: fits.into_iter().map(|fit| fit.ensemble).collect(), levels })

@@ -86,11 +86,3 @@ fn a_long_table_is_summed_in_pieces_without_loss() -> Result<()> {
     assert!(rmse(&y, &fitted_values(&one_stump().leaves(3), &x, &y, &FitOptions::new())?) < 1e-9);
     Ok(())
 }
-
-#[test]
-fn losses_are_spelt_as_they_parse() {
-    for loss in [Loss::Squared, Loss::Absolute, Loss::Pinball(0.05)] {
-        assert_eq!(loss.to_string().parse::<Loss>().unwrap(), loss);
-    }
-    assert!(["huber", "pinball-", "pinball-2"].iter().all(|text| text.parse::<Loss>().is_err()));
-}

@@ -1,6 +1,6 @@
-use std::any::Any;
 use std::ops::Range;
 
+use forecast_core::internal::casts;
 use forecast_core::{
     Dataset, Error, FittedForecaster, FittedRegressor, Forecast, Matrix, ModelInfo, Result,
     SavedForecaster,
@@ -169,13 +169,7 @@ impl FittedForecaster for FittedLagged {
         &self.info
     }
 
-    fn as_any(&self) -> &dyn Any {
-        self
-    }
-
-    fn as_saved(&self) -> Option<&dyn SavedForecaster> {
-        Some(self)
-    }
+    casts!(SavedForecaster);
 }
 
 #[typetag::serde(name = "lagged")]

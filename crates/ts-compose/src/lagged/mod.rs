@@ -4,10 +4,9 @@ mod scaled;
 mod statistic;
 mod training;
 
-use std::fmt;
-use std::str::FromStr;
 use std::sync::Arc;
 
+use forecast_core::internal::{boxed_fit, names};
 use forecast_core::{Dataset, Error, Feature, ModelInfo, Regressor, Result, Span, Task};
 use serde::{Deserialize, Serialize};
 use ts_preprocess::{Calendar, CalendarField, Cyclic};
@@ -33,6 +32,8 @@ pub enum Strategy {
     /// One model for all leads, with the lead as an input. It suits trees and long horizons.
     Pooled,
 }
+
+names!(Strategy, "a strategy" { Direct = "direct", Recursive = "recursive", Pooled = "pooled" });
 
 /// Makes a forecaster of any regressor, from a table of lags, covariates and features.
 ///
@@ -201,7 +202,7 @@ impl Lagged {
     }
 }
 
-forecaster!(Lagged);
+boxed_fit!(Forecaster for Lagged);
 
 fn calendar(data: &Dataset) -> Arc<dyn Feature> {
     if data.len() >= Span::days(365).to_steps(data.step()) {
@@ -215,25 +216,4 @@ fn calendar(data: &Dataset) -> Arc<dyn Feature> {
 fn distinct(lags: impl IntoIterator<Item = usize>) -> Vec<usize> {
     let lags = lags.into_iter().take(10 * MAX_COLUMNS);
     lags.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
-}
-
-impl FromStr for Strategy {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let all = [Self::Direct, Self::Recursive, Self::Pooled];
-        all.into_iter().find(|strategy| strategy.to_string() == text).ok_or_else(|| {
-            Error::parameter(text, "is not a strategy: give direct, recursive or pooled")
-        })
-    }
-}
-
-impl fmt::Display for Strategy {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Direct => "direct",
-            Self::Recursive => "recursive",
-            Self::Pooled => "pooled",
-        })
-    }
 }

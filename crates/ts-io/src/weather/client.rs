@@ -4,27 +4,30 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use energy_physics::Site;
+use forecast_core::internal::names;
 use forecast_core::{Error, Result};
 use ureq::http::Uri;
 use ureq::tls::TlsConfig;
 
 use super::{WeatherUnits, aemet, feed, open_meteo, open_weather_map};
 use crate::Table;
-use crate::options::choice;
 
 const OPEN_METEO_VARIABLES: &str = "cloud_cover,temperature_2m,dew_point_2m,relative_humidity_2m,\
     pressure_msl,precipitation,wind_speed_10m,wind_direction_10m,wind_gusts_10m,wind_speed_100m,\
     wind_direction_100m,shortwave_radiation,direct_normal_irradiance,diffuse_radiation";
 
-choice! {
-    /// Which of AEMET's forecasts for a municipality.
-    AemetPeriod {
-        /// About two days, hour by hour.
-        Hourly = "hourly",
-        /// A week, in periods of six hours to a day.
-        Daily = "daily",
-    }
+/// Which of AEMET's forecasts for a municipality.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum AemetPeriod {
+    /// About two days, hour by hour.
+    Hourly,
+    /// A week, in periods of six hours to a day.
+    Daily,
 }
+
+names!(AemetPeriod, "a period" { Hourly = "hourly", Daily = "daily" });
 
 /// Fetches weather forecasts over HTTPS. It needs the `http` feature, and a C compiler to build.
 ///

@@ -1,25 +1,32 @@
+use forecast_core::internal::names;
 use forecast_core::{Result, Stamp};
 use jiff::tz::TimeZone;
 use serde_json::Value;
 
 use super::feed::{self, Feed, items, malformed, number};
 use crate::Table;
-use crate::options::choice;
 use crate::time::fixed;
 
 pub(super) const SERVICE: &str = "OpenWeatherMap";
 
-choice! {
-    /// The `units` of a request to OpenWeatherMap, which its reply does not repeat.
-    WeatherUnits {
-        /// Kelvin and m/s: the service's default.
-        Standard = "standard",
-        /// °C and m/s.
-        Metric = "metric",
-        /// °F and miles an hour.
-        Imperial = "imperial",
-    }
+/// The `units` of a request to OpenWeatherMap, which its reply does not repeat.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum WeatherUnits {
+    /// Kelvin and m/s: the service's default.
+    Standard,
+    /// °C and m/s.
+    Metric,
+    /// °F and miles an hour.
+    Imperial,
 }
+
+names!(WeatherUnits, "a system of units" {
+    Standard = "standard",
+    Metric = "metric",
+    Imperial = "imperial",
+});
 
 /// The values of an OpenWeatherMap reply: every three hours from the five-day forecast, or hourly
 /// from One Call. All are instants but `precipitation`, which is stamped at its interval's end.
