@@ -1,8 +1,10 @@
 //! What the workspace's crates share among themselves. It is no part of the public API.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use rayon::prelude::*;
 
-use crate::{Error, Result};
+use crate::{Error, Monitor, Result, derive_seed};
 
 /// The length of `values` without the missing ones at the end.
 pub fn present_len(values: &[f64]) -> usize {
@@ -16,6 +18,56 @@ pub fn map_in_parallel<T: Send, U: Send>(
 ) -> Result<Vec<U>> {
     let results: Vec<_> = Vec::from_iter(items).into_par_iter().map(map).collect();
     results.into_iter().collect()
+}
+
+/// [`map_in_parallel`], which reports each finished item to `monitor` and stops when cancelled.
+pub fn map_with_progress<T: Send, U: Send>(
+    monitor: &Monitor,
+    stage: &str,
+    items: impl IntoIterator<Item = T>,
+    map: impl Fn(T) -> Result<U> + Send + Sync,
+) -> Result<Vec<U>> {
+    let (items, done) = (Vec::from_iter(items), AtomicUsize::new(0));
+    let total = items.len();
+    map_in_parallel(items, |item| {
+        monitor.check()?;
+        let result = map(item)?;
+        monitor.report(stage, done.fetch_add(1, Ordering::Relaxed) + 1, total).map(|()| result)
+    })
+}
+
+/// Up to `most` rising indices below `len`: one at random from each equal stretch, since a fixed
+/// stride could keep to one hour of the day.
+pub fn thinned_at_random(len: usize, most: usize, seed: u64) -> impl Iterator<Item = usize> {
+    let kept = len.min(most);
+    let edge = move |index: usize| (index as u128 * len as u128 / kept as u128) as usize;
+    (0..kept).map(move |index| {
+        let stretch = (edge(index + 1) - edge(index)) as u64;
+        edge(index) + (derive_seed(seed, index as u64) % stretch) as usize
+    })
+}
+
+/// About `count` of `items`, in order, at a spacing that does not lock onto the day.
+pub fn thinned(items: &[usize], count: usize) -> Vec<usize> {
+    let share = count as f64 / items.len() as f64;
+    let is_kept = |&rank: &usize| (rank as f64 * 0.618_033_988_749_895).fract() < share;
+    (0..items.len()).filter(is_kept).map(|rank| items[rank]).collect()
+}
+
+/// Fails unless the setting `name` is above zero and finite.
+pub fn check_positive(name: &str, value: f64) -> Result<()> {
+    if value > 0.0 && value.is_finite() {
+        return Ok(());
+    }
+    Err(Error::parameter(name, format!("must be positive and finite, but is {value}")))
+}
+
+/// Fails unless the setting `name` lies strictly between 0 and 1.
+pub fn check_share(name: &str, value: f64) -> Result<()> {
+    if value > 0.0 && value < 1.0 {
+        return Ok(());
+    }
+    Err(Error::parameter(name, format!("must lie strictly between 0 and 1, but is {value}")))
 }
 
 /// The error for a `text` that is not `what` it should be, such as "a kernel".
