@@ -1,12 +1,16 @@
 #![doc = include_str!("../README.md")]
 
 mod auto;
+mod capacity;
 pub mod catalogue;
+mod leads;
 mod load;
 mod local_regression;
 mod pv_network;
 mod solar;
 mod ssa_narx;
+mod statistics;
+mod wind_columns;
 mod wind_power;
 mod wind_speed;
 mod wind_vote;

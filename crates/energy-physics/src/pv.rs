@@ -1,3 +1,4 @@
+use forecast_core::internal::check_positive;
 use forecast_core::{Error, Result, Series};
 
 use crate::range::within;
@@ -30,10 +31,7 @@ pub struct PvArray {
 impl PvArray {
     /// An array that gives `rated_power` at 1,000 W/m² and 25 °C. Fails unless that is positive.
     pub fn new(rated_power: f64) -> Result<Self> {
-        if !(rated_power > 0.0 && rated_power.is_finite()) {
-            let problem = format!("must be positive and finite, but is {rated_power}");
-            return Err(Error::parameter("rated_power", problem));
-        }
+        check_positive("rated_power", rated_power)?;
         Ok(Self { rated_power, temperature_coefficient: -0.004, noct: 45.0 })
     }
 

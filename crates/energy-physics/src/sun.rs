@@ -190,9 +190,5 @@ fn lifted(direction: Direction, angle: f64) -> Direction {
 }
 
 pub(crate) fn checked_len(len: usize) -> Result<usize> {
-    let limit = Site::MAX_INTERVALS;
-    if len > limit {
-        return Err(Error::parameter("len", format!("may be {limit} at most, but is {len}")));
-    }
-    Ok(len)
+    Error::check_range("len", len, 0..=Site::MAX_INTERVALS).map(|()| len)
 }

@@ -17,15 +17,8 @@ pub(crate) struct Adaptation {
 
 impl Adaptation {
     pub(crate) fn check(&self, task: &Task) -> Result<()> {
-        let (least, window) = (task.leads().end.next_multiple_of(task.horizon()), self.window);
-        if (least..=Task::MAX_STEPS).contains(&window) {
-            return Ok(());
-        }
-        let most = Task::MAX_STEPS;
-        Err(Error::parameter(
-            "adapt",
-            format!("must be from {least} to {most} steps, but is {window}"),
-        ))
+        let least = task.leads().end.next_multiple_of(task.horizon());
+        Error::check_range("adapt", self.window, least..=Task::MAX_STEPS)
     }
 
     /// The `priors`, moved up to half of the way. Only origins after the training span count, since

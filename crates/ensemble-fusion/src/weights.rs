@@ -1,6 +1,7 @@
 //! Weights from past errors. They are never negative and add up to 1, so that a combination of
 //! unbiased forecasts is unbiased too, whatever the offset of the data.
 
+use forecast_core::internal::check_positive;
 use forecast_core::{Error, Matrix, MatrixView, Result};
 use serde::{Deserialize, Serialize};
 
@@ -58,9 +59,7 @@ pub fn least_squares_weights(actual: &[f64], forecasts: MatrixView<'_>) -> Resul
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
 pub fn online_weights(actual: &[f64], forecasts: MatrixView<'_>, half_life: f64) -> Result<Matrix> {
-    if half_life.is_nan() || half_life <= 0.0 {
-        return Err(Error::parameter("half_life", format!("must be positive, but is {half_life}")));
-    }
+    check_positive("half_life", half_life)?;
     ErrorProducts::of(actual, forecasts)?;
     let kept = (-half_life.recip()).exp2();
     let (mut losses, mut weights) = (vec![0.0; forecasts.columns()], Matrix::default());
@@ -128,10 +127,7 @@ impl ErrorProducts {
 }
 
 pub(crate) fn check_weighed(members: usize) -> Result<()> {
-    if (1..=MAX_WEIGHED).contains(&members) {
-        return Ok(());
-    }
-    Err(Error::parameter("members", format!("to weigh must be 1 to {MAX_WEIGHED}, not {members}")))
+    Error::check_range("members", members, 1..=MAX_WEIGHED)
 }
 
 /// A way from errors to weights.

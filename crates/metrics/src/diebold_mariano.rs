@@ -3,7 +3,6 @@ use std::f64::consts::FRAC_2_PI;
 use forecast_core::{Error, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::point::check_positive;
 use crate::rows::{Rows, Value, finite};
 
 /// The Diebold–Mariano test of whether two forecasts are equally accurate.
@@ -71,7 +70,7 @@ impl DieboldMariano {
         difference: impl Fn([f64; N]) -> f64,
         horizon: usize,
     ) -> Result<Self> {
-        check_positive("horizon", horizon as f64)?;
+        Error::check_range("horizon", horizon, 1..=usize::MAX)?;
         let count = rows.count();
         if count <= horizon {
             let needed = horizon.saturating_add(1);

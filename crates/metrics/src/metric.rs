@@ -1,6 +1,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use forecast_core::internal::not_a_choice;
 use forecast_core::{Error, Result};
 use serde::{Deserialize, Serialize};
 
@@ -34,13 +35,11 @@ macro_rules! metrics {
                     $(Self::$variant => scores.$field.into(),)*
                 }
             }
-        }
 
-        impl fmt::Display for Metric {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(match self {
+            fn name(self) -> &'static str {
+                match self {
                     $(Self::$variant => $name,)*
-                })
+                }
             }
         }
     };
@@ -94,14 +93,20 @@ impl Metric {
     }
 }
 
+impl fmt::Display for Metric {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
 impl FromStr for Metric {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let names: Vec<_> = Self::ALL.iter().map(Self::to_string).collect();
-        let found = names.iter().position(|name| name.eq_ignore_ascii_case(text));
-        found.map(|index| Self::ALL[index]).ok_or_else(|| {
-            Error::parameter(text, format!("is not a metric; choose from {}", names.join(", ")))
+        let found = Self::ALL.iter().find(|metric| metric.name().eq_ignore_ascii_case(text));
+        found.copied().ok_or_else(|| {
+            let names: Vec<_> = Self::ALL.iter().map(|metric| metric.name()).collect();
+            not_a_choice(text, "a metric", &names)
         })
     }
 }

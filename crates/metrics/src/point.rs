@@ -1,3 +1,4 @@
+use forecast_core::internal::check_positive;
 use forecast_core::{Error, Result};
 
 use crate::rows::{Rows, Value, finite};
@@ -121,7 +122,7 @@ pub fn correlation<T: Value>(actual: &[T], forecast: &[T]) -> Result<f64> {
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
 pub fn mase<T: Value>(actual: &[T], forecast: &[T], history: &[T], season: usize) -> Result<f64> {
-    check_positive("season", season as f64)?;
+    Error::check_range("season", season, 1..=usize::MAX)?;
     if history.len() <= season {
         return Err(Error::too_short(
             "the history of MASE",
@@ -175,11 +176,4 @@ fn without_zeros<T: Value>(metric: Metric, actual: &[T], forecast: &[T]) -> Resu
             scores.count
         ))),
     }
-}
-
-pub(crate) fn check_positive(name: &str, value: f64) -> Result<()> {
-    if value > 0.0 && value.is_finite() {
-        return Ok(());
-    }
-    Err(Error::parameter(name, format!("must be positive, but is {value}")))
 }

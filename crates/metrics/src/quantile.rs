@@ -1,3 +1,4 @@
+use forecast_core::internal::check_share;
 use forecast_core::{Error, Result};
 
 use crate::rows::{Rows, Value, finite};
@@ -115,11 +116,4 @@ fn rising<C>(quantiles: impl IntoIterator<Item = (f64, C)>) -> Result<Vec<(f64, 
         return Err(Error::parameter("quantiles", "must be one or more, with rising levels"));
     }
     Ok(curves)
-}
-
-fn check_share(name: &str, share: f64) -> Result<()> {
-    if share > 0.0 && share < 1.0 {
-        return Ok(());
-    }
-    Err(Error::parameter(name, format!("must lie strictly between 0 and 1, but is {share}")))
 }

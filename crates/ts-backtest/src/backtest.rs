@@ -1,8 +1,8 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use forecast_core::internal::{map_in_parallel, present_len};
 use forecast_core::{Dataset, Error, FittedForecaster, Forecaster, Result, Span, Task};
 use jiff::Timestamp;
-use rayon::prelude::*;
 
 use crate::{BacktestReport, Outcome};
 
@@ -81,11 +81,11 @@ impl Backtest {
             1 => self.task.clone(),
             _ => self.task.clone().monitor(self.task.progress().silent()),
         };
-        let results = in_order(periods.par_iter().map(|period| {
+        let results = map_in_parallel(periods, |period| {
             let fitted = model.fit(&self.cut(data, period[0])?.for_fitting(), &task)?;
             let outcomes = self.outcomes(&*fitted, data, period, (&done, origins.len()))?;
             Ok((fitted.info().clone(), outcomes))
-        }))?;
+        })?;
         let (fits, outcomes): (_, Vec<_>) = results.into_iter().unzip();
         BacktestReport::new(fits, outcomes.into_iter().flatten().collect())
     }
@@ -116,7 +116,7 @@ impl Backtest {
         origins: &[usize],
         (done, total): (&AtomicUsize, usize),
     ) -> Result<Vec<Outcome>> {
-        let batches = in_order(origins.par_chunks(BATCH).map(|batch| {
+        let batches = map_in_parallel(origins.chunks(BATCH), |batch| {
             self.task.progress().check()?;
             let cuts: Vec<_> = batch.iter().map(|&at| self.cut(data, at)).collect::<Result<_>>()?;
             let forecasts = model.predict_spans(&cuts)?;
@@ -125,7 +125,7 @@ impl Backtest {
             let outcome =
                 |(cut, forecast): (&Dataset, _)| Outcome::new(data, cut.origin(), forecast);
             cuts.iter().zip(forecasts).map(outcome).collect::<Result<Vec<_>>>()
-        }))?;
+        })?;
         Ok(batches.into_iter().flatten().collect())
     }
 
@@ -215,13 +215,6 @@ fn listed(times: &[Timestamp], data: &Dataset) -> Result<Vec<usize>> {
 /// How far the target and every known column reach, leaving out missing values at the end.
 pub(crate) fn complete_len(data: &Dataset) -> usize {
     let known = data.known_names().filter_map(|name| data.known(name).ok());
-    let ends = known
-        .chain([data.target().values()])
-        .filter_map(|column| column.iter().rposition(|value| !value.is_nan()).map(|last| last + 1));
-    ends.fold(data.len(), usize::min)
-}
-
-/// Collects with the earliest error, whichever thread met one first.
-fn in_order<T: Send>(results: impl IndexedParallelIterator<Item = Result<T>>) -> Result<Vec<T>> {
-    results.collect::<Vec<_>>().into_iter().collect()
+    let ends = known.chain([data.target().values()]).map(present_len);
+    ends.filter(|&end| end > 0).fold(data.len(), usize::min)
 }

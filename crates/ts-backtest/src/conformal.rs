@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Holdout;
 use crate::calibration::{Calibration, calibrate};
+use crate::holdout::holdout_builders;
 
 /// Gives calibrated quantiles to any forecaster, by split conformal prediction.
 ///
@@ -59,21 +60,7 @@ impl Conformal {
         Self { model: Arc::new(model), holdout, bands: 1, refit: true }
     }
 
-    /// The share of the training data, at its end, that gives the errors.
-    pub fn holdout(self, share: f64) -> Self {
-        Self { holdout: Holdout { share, ..self.holdout }, ..self }
-    }
-
-    /// The most held-out forecasts to make.
-    pub fn max_origins(self, max_origins: usize) -> Self {
-        Self { holdout: self.holdout.max_origins(max_origins), ..self }
-    }
-
-    /// Calibrates only on origins that are a multiple of `span` before the end of the training
-    /// data. Use a day for a model that always forecasts at the same time of day.
-    pub fn every(self, span: impl Into<Span>) -> Self {
-        Self { holdout: self.holdout.every(span), ..self }
-    }
+    holdout_builders!();
 
     /// Lets the width follow the forecast's level, learnt in up to `bands` groups of equal size.
     ///
@@ -92,9 +79,7 @@ impl Conformal {
     pub fn fit(&self, data: &Dataset, task: &Task) -> Result<FittedConformal> {
         let info = ModelInfo::new("conformal", data, task)?;
         self.holdout.check()?;
-        if self.bands == 0 {
-            return Err(Error::parameter("by_level", "must be at least one band"));
-        }
+        Error::check_range("by_level", self.bands, 1..=usize::MAX)?;
         if task.levels().is_empty() {
             let model = self.model.fit(data, task)?;
             let info = info.with_inner(model.info());

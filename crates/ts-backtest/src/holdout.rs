@@ -1,3 +1,4 @@
+use forecast_core::internal::check_share;
 use forecast_core::{Dataset, Error, FittedForecaster, Forecaster, Result, Span, Task};
 
 use crate::backtest::complete_len;
@@ -24,8 +25,8 @@ const MIN_ORIGINS: usize = 10;
 #[derive(Clone, Copy, Debug)]
 pub struct Holdout {
     pub(crate) share: f64,
-    pub(crate) max_origins: usize,
-    pub(crate) every: Option<Span>,
+    max_origins: usize,
+    every: Option<Span>,
 }
 
 impl Holdout {
@@ -44,19 +45,14 @@ impl Holdout {
         Self { every: Some(span.into()), ..self }
     }
 
-    /// Fails if a setting is out of range. The other methods check this too.
-    pub fn check(&self) -> Result<()> {
-        if !(self.share > 0.0 && self.share < 1.0) {
-            let problem = format!("must lie between 0 and 1, but is {}", self.share);
-            return Err(Error::parameter("holdout", problem));
-        }
-        if self.max_origins < MIN_ORIGINS {
-            return Err(Error::parameter("max_origins", format!("must be at least {MIN_ORIGINS}")));
-        }
-        Ok(())
+    pub(crate) fn check(&self) -> Result<()> {
+        check_share("holdout", self.share)?;
+        Error::check_range("max_origins", self.max_origins, MIN_ORIGINS..=usize::MAX)
     }
 
-    /// The length of the data to fit on. Fails if too little is left to hold out.
+    /// The length of the data to fit on.
+    ///
+    /// Fails if a setting is out of range, or too little is left to hold out.
     pub fn split(&self, data: &Dataset, task: &Task) -> Result<usize> {
         self.check()?;
         let (len, least) = (complete_len(data), self.least(data, task));
@@ -68,7 +64,7 @@ impl Holdout {
 
     /// Fits `model` on what precedes the held-out span, which shrinks if the model needs more.
     ///
-    /// Fails if the model does, or too little data is left for it.
+    /// Fails if a setting is out of range, the model does, or too little data is left for it.
     pub fn fit(
         &self,
         model: &dyn Forecaster,
@@ -91,7 +87,9 @@ impl Holdout {
         }
     }
 
-    /// The forecasts of a model from [`Holdout::fit`] over the held-out span. Fails if one does.
+    /// The forecasts of a model from [`Holdout::fit`] over the held-out span.
+    ///
+    /// Fails if a setting is out of range, the model's training leaves no such span, or a forecast fails.
     pub fn forecasts(
         &self,
         model: &dyn FittedForecaster,
@@ -101,6 +99,10 @@ impl Holdout {
         self.check()?;
         let first = data.grid().position(model.info().trained_until())?.max(0) as usize;
         let last = complete_len(data).saturating_sub(task.leads().end);
+        if first > last {
+            let needed = first.saturating_add(task.leads().end);
+            return Err(Error::too_short("a held-out forecast", needed, complete_len(data)));
+        }
         let origins = self.origins(first, last, data).into_iter().map(|at| data.grid().time(at));
         Backtest::new(task).origins(origins).run_fitted(model, &data.for_fitting())
     }
@@ -137,6 +139,29 @@ impl Holdout {
         Error::too_short("a fit with a held-out span", needed, complete_len(data))
     }
 }
+
+/// The builders of settings that have the field `holdout`.
+macro_rules! holdout_builders {
+    () => {
+        /// The share of the training data, at its end, that is held out.
+        pub fn holdout(mut self, share: f64) -> Self {
+            self.holdout.share = share;
+            self
+        }
+
+        /// The most held-out forecasts to make.
+        pub fn max_origins(self, max_origins: usize) -> Self {
+            Self { holdout: self.holdout.max_origins(max_origins), ..self }
+        }
+
+        /// Holds out only origins that are a multiple of `span` before the end of the training
+        /// data. Use a day for a model that always forecasts at the same time of day.
+        pub fn every(self, span: impl Into<Span>) -> Self {
+            Self { holdout: self.holdout.every(span), ..self }
+        }
+    };
+}
+pub(crate) use holdout_builders;
 
 fn gcd(a: usize, b: usize) -> usize {
     if b == 0 { a } else { gcd(b, a % b) }

@@ -2,6 +2,7 @@
 
 mod backtest;
 mod calibration;
+mod comparison;
 mod conformal;
 mod fleet;
 mod holdout;
@@ -13,10 +14,11 @@ mod tuned_regressor;
 mod tuning;
 
 pub use backtest::Backtest;
+pub use comparison::Comparison;
 pub use conformal::{Conformal, FittedConformal};
 pub use fleet::Fleet;
 pub use holdout::Holdout;
 pub use pairs::Pairs;
-pub use report::{BacktestReport, Comparison, Outcome};
+pub use report::{BacktestReport, Outcome};
 pub use tuned::{FittedTuned, Tuned};
 pub use tuned_regressor::{FittedTunedRegressor, TunedRegressor};

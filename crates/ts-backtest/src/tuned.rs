@@ -8,7 +8,8 @@ use forecast_core::{
 use serde::{Deserialize, Serialize};
 use wattcast_metrics::Metric;
 
-use crate::tuning::{Opaque, Tuning, failure_note};
+use crate::holdout::holdout_builders;
+use crate::tuning::{Opaque, Tuning, failure_note, search_builders};
 use crate::{BacktestReport, Holdout};
 
 type Loss = dyn Fn(&BacktestReport) -> Result<f64> + Send + Sync;
@@ -71,22 +72,7 @@ impl Tuned {
         }
     }
 
-    /// What proposes the trials.
-    pub fn optimizer(mut self, optimizer: impl Optimizer + 'static) -> Self {
-        self.tuning.optimizer = Arc::new(optimizer);
-        self
-    }
-
-    /// The most trials. Short for [`options`](Self::options) with nothing else set.
-    pub fn trials(self, trials: usize) -> Self {
-        self.options(SearchOptions::trials(trials))
-    }
-
-    /// The limits of the search. Its seed and monitor are the task's.
-    pub fn options(mut self, options: SearchOptions) -> Self {
-        self.tuning.options = options;
-        self
-    }
+    search_builders!();
 
     /// Ranks the trials by a score of their point forecasts.
     pub fn metric(self, metric: Metric) -> Self {
@@ -101,20 +87,7 @@ impl Tuned {
         Self { loss: Opaque(Arc::new(loss)), ..self }
     }
 
-    /// The share of the training data, at its end, that scores the trials.
-    pub fn holdout(self, share: f64) -> Self {
-        Self { holdout: Holdout { share, ..self.holdout }, ..self }
-    }
-
-    /// The most forecasts that score a trial.
-    pub fn max_origins(self, max_origins: usize) -> Self {
-        Self { holdout: self.holdout.max_origins(max_origins), ..self }
-    }
-
-    /// Scores only origins that are a multiple of `span` before the end of the training data.
-    pub fn every(self, span: impl Into<Span>) -> Self {
-        Self { holdout: self.holdout.every(span), ..self }
-    }
+    holdout_builders!();
 
     /// Fails on a setting out of range, too little data to hold some out, or if every trial does.
     pub fn fit(&self, data: &Dataset, task: &Task) -> Result<FittedTuned> {

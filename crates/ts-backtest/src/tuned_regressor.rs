@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use ts_preprocess::Folds;
 use wattcast_metrics::{Metric, rmse};
 
-use crate::tuning::{Opaque, Tuning, failure_note};
+use crate::tuning::{Opaque, Tuning, failure_note, search_builders};
 
 type Loss = dyn Fn(&[f64], &[f64]) -> Result<f64> + Send + Sync;
 
@@ -65,22 +65,7 @@ impl TunedRegressor {
         }
     }
 
-    /// What proposes the trials.
-    pub fn optimizer(mut self, optimizer: impl Optimizer + 'static) -> Self {
-        self.tuning.optimizer = Arc::new(optimizer);
-        self
-    }
-
-    /// The most trials. Short for [`options`](Self::options) with nothing else set.
-    pub fn trials(self, trials: usize) -> Self {
-        self.options(SearchOptions::trials(trials))
-    }
-
-    /// The limits of the search. Its seed and monitor are those of the fit.
-    pub fn options(mut self, options: SearchOptions) -> Self {
-        self.tuning.options = options;
-        self
-    }
+    search_builders!();
 
     /// Ranks the trials by a score.
     pub fn metric(self, metric: Metric) -> Self {

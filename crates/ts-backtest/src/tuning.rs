@@ -38,6 +38,29 @@ impl<Model> Tuning<Model> {
     }
 }
 
+/// The builders of settings that have the field `tuning`.
+macro_rules! search_builders {
+    () => {
+        /// What proposes the trials.
+        pub fn optimizer(mut self, optimizer: impl Optimizer + 'static) -> Self {
+            self.tuning.optimizer = Arc::new(optimizer);
+            self
+        }
+
+        /// The most trials. Short for [`options`](Self::options) with nothing else set.
+        pub fn trials(self, trials: usize) -> Self {
+            self.options(SearchOptions::trials(trials))
+        }
+
+        /// The limits of the search. Its seed and monitor are those of the fit.
+        pub fn options(mut self, options: SearchOptions) -> Self {
+            self.tuning.options = options;
+            self
+        }
+    };
+}
+pub(crate) use search_builders;
+
 /// Says how many trials failed, and why the first did.
 pub(crate) fn failure_note(history: &History) -> Option<String> {
     let failed: Vec<_> = history.trials().iter().filter(|it| it.loss().is_none()).collect();

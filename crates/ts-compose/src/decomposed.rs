@@ -1,11 +1,10 @@
 use std::sync::Arc;
 
-use forecast_core::internal::{boxed_fit, casts, map_in_parallel};
+use forecast_core::internal::{boxed_fit, casts, map_in_parallel, not_a_choice};
 use forecast_core::{
     Component, Dataset, Decomposer, Error, FittedForecaster, Forecast, Forecaster, ModelInfo,
     Result, SavedForecaster, Span, Task, derive_seed,
 };
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 /// Splits the history into components, forecasts each with a model of its own, and adds them up.
@@ -80,16 +79,13 @@ impl Decomposed {
         for (name, _) in &self.exceptions {
             find(&components, name)?;
         }
-        let fits = components.par_iter().enumerate().filter_map(
-            |(index, Component { name, series, .. })| {
-                let model = self.model_for(name)?;
-                let task = task.clone().seed(derive_seed(task.random_seed(), index as u64));
-                let fitted =
-                    data.with_target(series.clone()).and_then(|part| model.fit(&part, &task));
-                Some(fitted.map(|fitted| (name.clone(), fitted)))
-            },
-        );
-        let models = fits.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>>>()?;
+        let kept = (0..).zip(components).filter_map(|(index, component)| {
+            Some((index, self.model_for(&component.name)?, component))
+        });
+        let models = map_in_parallel(kept, |(index, model, Component { name, series, .. })| {
+            let task = task.clone().seed(derive_seed(task.random_seed(), index));
+            Ok((name, model.fit(&data.with_target(series)?, &task)?))
+        })?;
         if models.is_empty() {
             return Err(Error::parameter("without", "leaves no component to forecast"));
         }
@@ -114,7 +110,7 @@ boxed_fit!(Forecaster for Decomposed);
 fn find<'a>(components: &'a [Component], name: &str) -> Result<&'a Component> {
     components.iter().find(|component| component.name == name).ok_or_else(|| {
         let names: Vec<_> = components.iter().map(|component| &component.name[..]).collect();
-        Error::parameter(name, format!("is not a component; choose from {}", names.join(", ")))
+        not_a_choice(name, "a component", &names)
     })
 }
 

@@ -73,9 +73,7 @@ impl SeasonalNaive {
     /// Fails with less than a period of history, or if quantiles are asked for.
     pub fn fit(&self, data: &Dataset, task: &Task) -> Result<FittedNaive> {
         let period = self.period.unwrap_or(shortest_cycle(data.step())).to_steps(data.step());
-        if period == 0 {
-            return Err(Error::parameter("period", "must be at least one step"));
-        }
+        Error::check_range("period", period, 1..=usize::MAX)?;
         let FittedNaive { info, period } = FittedNaive::new("seasonal-naive", period, data, task)?;
         Ok(FittedNaive { info: info.with_choice("period", format!("{period} steps")), period })
     }
@@ -129,9 +127,6 @@ impl FittedForecaster for FittedNaive {
 #[typetag::serde(name = "naive")]
 impl SavedForecaster for FittedNaive {
     fn validate(&self) -> Result<()> {
-        match self.period {
-            0 => Err(Error::model_file("the period is zero")),
-            _ => Ok(()),
-        }
+        Error::check_range("period", self.period, 1..=usize::MAX)
     }
 }

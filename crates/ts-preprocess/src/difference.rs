@@ -99,9 +99,6 @@ impl FittedTransform for FittedDifference {
 #[typetag::serde(name = "difference")]
 impl SavedTransform for FittedDifference {
     fn validate(&self) -> Result<()> {
-        match self.lag {
-            0 => Err(Error::parameter("lag", "must be at least one step")),
-            _ => Ok(()),
-        }
+        Error::check_range("lag", self.lag, 1..=usize::MAX)
     }
 }

@@ -66,7 +66,10 @@ impl Feature for Holidays {
             Source::Column(name) => {
                 let column = cut.known(name)?;
                 // Neighbours are read at noon, which no clock change moves into another day.
-                let to_noon = |days: f64| (days + 0.5 - hour(clock) / 24.0) * cut.step().per_day();
+                // A daily value stands for its whole date, at whatever hour it starts.
+                let per_day = cut.step().per_day();
+                let passed = if per_day > 1.0 { hour(clock) / 24.0 } else { 0.0 };
+                let to_noon = |days: f64| (days + 0.5 - passed) * per_day;
                 [to_noon(-1.0), 0.0, to_noon(1.0)].map(|steps| {
                     let at = index.checked_add_signed(steps.floor() as isize);
                     at.and_then(|at| column.get(at)).is_some_and(|flag| flag.abs() > 0.0)

@@ -1,5 +1,6 @@
 use std::ops::Range;
 
+use forecast_core::internal::check_share;
 use forecast_core::{Error, Result, derive_seed};
 
 /// The first `share` of `len` rows for training, rounded down, and the rest for testing.
@@ -11,10 +12,7 @@ use forecast_core::{Error, Result, derive_seed};
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
 pub fn chronological_split(len: usize, share: f64) -> Result<(Range<usize>, Range<usize>)> {
-    if !(share > 0.0 && share < 1.0) {
-        let problem = format!("must lie strictly between 0 and 1, but is {share}");
-        return Err(Error::parameter("share", problem));
-    }
+    check_share("share", share)?;
     // The nudge keeps 0.29 · 100 from rounding down to 28.
     match ((share * len as f64 + 1e-9) as usize).min(len.saturating_sub(1)) {
         0 => Err(Error::too_short("the split", (share.recip().ceil() as usize).max(2), len)),
@@ -122,9 +120,7 @@ impl Folds {
         if groups < 2 {
             return Err(Error::parameter("count", format!("of {} is too few folds", self.count)));
         }
-        if block == 0 {
-            return Err(Error::parameter("block", "must be at least one row"));
-        }
+        Error::check_range("block", block, 1..=usize::MAX)?;
         let needed = (groups - 1).saturating_mul(block).saturating_add(1);
         if len < needed {
             return Err(Error::too_short(

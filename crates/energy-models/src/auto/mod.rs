@@ -13,7 +13,8 @@ use ts_backtest::Conformal;
 use ts_compose::{Bounded, Cleaned, Lagged, Strategy};
 use ts_preprocess::Cleaning;
 
-use crate::wind_power::wind::Wind;
+use crate::capacity::check_capacity;
+use crate::wind_columns::Wind;
 use crate::wrapper::wrapper;
 use crate::{LoadModel, SolarModel, WindPowerModel, WindSpeedModel};
 use contest::Candidate;
@@ -98,12 +99,7 @@ impl AutoModel {
     /// without a valid value, or too little data to calibrate the quantiles asked for.
     pub fn fit(&self, data: &Dataset, task: &Task) -> Result<FittedAutoModel> {
         let mut info = ModelInfo::new("auto", data, task)?;
-        if let Some(capacity) = self.capacity.filter(|&x| x <= 0.0 || !x.is_finite()) {
-            return Err(Error::parameter(
-                "capacity",
-                format!("must be positive, but is {capacity}"),
-            ));
-        }
+        check_capacity(self.capacity)?;
         self.load.find_holiday_column(data)?;
         let clean = data.for_fitting().with_target(Cleaning::new().apply(data.target())?.0)?;
         let signs = Signs::of(clean.target());

@@ -1,6 +1,6 @@
 use forecast_core::Series;
 
-use crate::load::{rank, sorted_present};
+use crate::statistics::{rank, sorted_present};
 
 /// The times of day that are told apart in looking for a night.
 const HOURS: usize = 24;

@@ -1,19 +1,18 @@
 //! The models that know nothing of energy.
 
-use forecast_core::{Dataset, FittedForecaster, Forecaster, Result, Span, Task};
+use forecast_core::Span;
 use kernel_svr::Svr;
 use knn_local::Knn;
 use linear_models::{ElasticNet, Ridge};
 use recurrent_nets::Mlp;
-use ssa_core::Ssa;
 use tree_models::{Boosting, Forest};
-use ts_compose::{Cleaned, Naive, SeasonalNaive};
+use ts_compose::{Naive, SeasonalNaive};
 
 use super::tabular::{self, Tabular};
-use super::{Entry, ModelSpec, Setting};
+use super::{Entry, Setting, ssa};
 
 pub(super) const ENTRIES: &[Entry] =
-    &[NAIVE, SEASONAL_NAIVE, RIDGE, ELASTIC_NET, SSA, SVR, KNN, FOREST, BOOSTING, MLP];
+    &[NAIVE, SEASONAL_NAIVE, RIDGE, ELASTIC_NET, ssa::ENTRY, SVR, KNN, FOREST, BOOSTING, MLP];
 
 const NAIVE: Entry = Entry {
     name: "naive",
@@ -42,7 +41,7 @@ const RIDGE: Entry = Entry {
             "by leave-one-out error",
             "The weight of the squared coefficients",
         )
-        .tune_log(1e-2, 1e4)],
+        .tune_log(1e-2..=1e4)],
         tabular::SETTINGS,
     ],
     build: |spec| Tabular::linear(spec, spec.apply(Ridge::new(), "penalty", Ridge::penalty)?),
@@ -53,8 +52,8 @@ const ELASTIC_NET: Entry = Entry {
     summary: "Linear regression with L1 and L2 penalties, which drops useless inputs",
     settings: &[
         &[
-            Setting::new("penalty", "0.001", "The weight of both penalties").tune_log(1e-5, 1.0),
-            Setting::new("l1-ratio", "0.5", "The share of the L1 penalty").tune_real(0.05, 1.0),
+            Setting::new("penalty", "0.001", "The weight of both penalties").tune_log(1e-5..=1.0),
+            Setting::new("l1-ratio", "0.5", "The share of the L1 penalty").tune_real(0.05..=1.0),
         ],
         tabular::SETTINGS,
     ],
@@ -64,33 +63,16 @@ const ELASTIC_NET: Entry = Entry {
     },
 };
 
-const SSA: Entry = Entry {
-    name: "ssa",
-    summary: "Singular spectrum analysis: continues the trend and the strongest cycles",
-    settings: &[&[
-        Setting::new("window", "14d, or less on little data", "The sliding window")
-            .tune_choice(&["2d", "7d", "14d", "28d"]),
-        Setting::new("rank", "30", "How many eigentriples make the signal").tune_integer(4, 48),
-        Setting::new("method", "recurrent", "recurrent or vector"),
-        Setting::new("history", "365d", "The most history that is decomposed"),
-    ]],
-    build: |spec| {
-        let model = SizedSsa(spec.clone());
-        model.with_window(2)?;
-        Ok(Box::new(Cleaned::new(model)))
-    },
-};
-
 const SVR: Entry = Entry {
     name: "svr",
     summary: "Support-vector regression on lags, calendar and covariates",
     settings: &[
         &[
             Setting::new("kernel", "rbf", "linear, polynomial, rbf or sigmoid"),
-            Setting::new("c", "1", "The cost of an error beyond epsilon").tune_log(0.03, 30.0),
+            Setting::new("c", "1", "The cost of an error beyond epsilon").tune_log(0.03..=30.0),
             Setting::new("epsilon", "0.05", "The error that costs nothing, in standard deviations")
-                .tune_log(0.01, 0.3),
-            Setting::new("gamma", "1 / inputs", "The kernel's scale").tune_log(1e-3, 0.3),
+                .tune_log(0.01..=0.3),
+            Setting::new("gamma", "1 / inputs", "The kernel's scale").tune_log(1e-3..=0.3),
         ],
         tabular::SETTINGS,
     ],
@@ -107,7 +89,7 @@ const KNN: Entry = Entry {
     summary: "The mean of the nearest past cases",
     settings: &[
         &[
-            Setting::new("neighbours", "10", "How many cases").tune_integer(2, 60),
+            Setting::new("neighbours", "10", "How many cases").tune_integer(2..=60),
             Setting::new("distance", "euclidean", "euclidean, manhattan, chebyshev or mahalanobis"),
         ],
         tabular::SETTINGS,
@@ -124,9 +106,9 @@ const FOREST: Entry = Entry {
     settings: &[
         &[
             Setting::new("trees", "100", "How many trees"),
-            Setting::new("min-leaf-rows", "5", "The fewest rows in a leaf").tune_integer(2, 40),
+            Setting::new("min-leaf-rows", "5", "The fewest rows in a leaf").tune_integer(2..=40),
             Setting::new("column-share", "1/3", "The share of inputs tried at a split")
-                .tune_real(0.1, 1.0),
+                .tune_real(0.1..=1.0),
         ],
         tabular::SETTINGS,
     ],
@@ -142,10 +124,10 @@ const BOOSTING: Entry = Entry {
     summary: "Gradient-boosted trees on lags, calendar and covariates",
     settings: &[
         &[
-            Setting::new("trees", "300", "How many trees").tune_integer(50, 600),
-            Setting::new("learning-rate", "0.05", "The weight of each tree").tune_log(0.01, 0.3),
-            Setting::new("leaves", "31", "The most leaves of a tree").tune_integer(4, 96),
-            Setting::new("min-leaf-rows", "20", "The fewest rows in a leaf").tune_integer(5, 200),
+            Setting::new("trees", "300", "How many trees").tune_integer(50..=600),
+            Setting::new("learning-rate", "0.05", "The weight of each tree").tune_log(0.01..=0.3),
+            Setting::new("leaves", "31", "The most leaves of a tree").tune_integer(4..=96),
+            Setting::new("min-leaf-rows", "20", "The fewest rows in a leaf").tune_integer(5..=200),
             Setting::new("loss", "squared", "squared or absolute"),
         ],
         tabular::SETTINGS,
@@ -165,9 +147,9 @@ const MLP: Entry = Entry {
     summary: "A perceptron with one hidden layer on lags, calendar and covariates",
     settings: &[
         &[
-            Setting::new("hidden", "16", "The units of the hidden layer").tune_integer(4, 64),
+            Setting::new("hidden", "16", "The units of the hidden layer").tune_integer(4..=64),
             Setting::new("penalty", "0.01", "The weight of the squared weights")
-                .tune_log(1e-3, 30.0),
+                .tune_log(1e-3..=30.0),
             Setting::new("activation", "tanh", "tanh or sigmoid"),
             Setting::new(
                 "trainer",
@@ -184,31 +166,3 @@ const MLP: Entry = Entry {
         Tabular::nonlinear(spec, spec.apply(model, "trainer", Mlp::trainer)?, 30_000)
     },
 };
-
-/// SSA whose window, unless it is set, follows the length of the data.
-#[derive(Debug)]
-struct SizedSsa(ModelSpec);
-
-impl SizedSsa {
-    fn with_window(&self, window: usize) -> Result<Ssa> {
-        let mut model =
-            Ssa::window(window).rank(30.min(window / 3).max(1)).history(Span::days(365));
-        model = self.0.apply(model, "rank", Ssa::rank)?;
-        model = self.0.apply(model, "method", Ssa::method)?;
-        self.0.get::<Span>("window")?;
-        self.0.apply(model, "history", |model, span: Span| model.history(span))
-    }
-}
-
-impl Forecaster for SizedSsa {
-    fn fit(&self, data: &Dataset, task: &Task) -> Result<Box<dyn FittedForecaster>> {
-        let steps = |span: Span| span.to_steps(data.step());
-        let fitting = [14, 7, 2, 1]
-            .map(|days| steps(Span::days(days)))
-            .into_iter()
-            .find(|it| 3 * it <= data.len());
-        let window =
-            self.0.get("window")?.map(steps).unwrap_or(fitting.unwrap_or(data.len() / 3).max(2));
-        Forecaster::fit(&self.with_window(window)?, data, task)
-    }
-}

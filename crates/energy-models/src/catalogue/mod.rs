@@ -9,9 +9,11 @@
 mod generic;
 mod setting;
 mod spec;
+mod ssa;
 mod tabular;
 
-use forecast_core::{Error, Forecaster, Result};
+use forecast_core::internal::not_a_choice;
+use forecast_core::{Forecaster, Result};
 
 pub use setting::Setting;
 pub use spec::ModelSpec;
@@ -66,6 +68,6 @@ pub fn entries() -> impl Iterator<Item = &'static Entry> {
 pub fn entry(name: &str) -> Result<&'static Entry> {
     entries().find(|entry| entry.name == name).ok_or_else(|| {
         let names: Vec<_> = entries().map(Entry::name).collect();
-        Error::parameter(name, format!("is not a model; choose from {}", names.join(", ")))
+        not_a_choice(name, "a model", &names)
     })
 }

@@ -1,3 +1,5 @@
+use std::ops::RangeInclusive;
+
 use forecast_core::search::SearchSpace;
 
 /// One setting of a model in the catalogue.
@@ -24,16 +26,16 @@ impl Setting {
         Self { key, default, help, range: None }
     }
 
-    pub(crate) const fn tune_real(self, low: f64, high: f64) -> Self {
-        Self { range: Some(Range::Real(low, high)), ..self }
+    pub(crate) const fn tune_real(self, range: RangeInclusive<f64>) -> Self {
+        Self { range: Some(Range::Real(*range.start(), *range.end())), ..self }
     }
 
-    pub(crate) const fn tune_log(self, low: f64, high: f64) -> Self {
-        Self { range: Some(Range::Log(low, high)), ..self }
+    pub(crate) const fn tune_log(self, range: RangeInclusive<f64>) -> Self {
+        Self { range: Some(Range::Log(*range.start(), *range.end())), ..self }
     }
 
-    pub(crate) const fn tune_integer(self, low: i64, high: i64) -> Self {
-        Self { range: Some(Range::Integer(low, high)), ..self }
+    pub(crate) const fn tune_integer(self, range: RangeInclusive<i64>) -> Self {
+        Self { range: Some(Range::Integer(*range.start(), *range.end())), ..self }
     }
 
     pub(crate) const fn tune_choice(self, choices: &'static [&'static str]) -> Self {

@@ -10,6 +10,8 @@ use ts_backtest::{Conformal, Tuned};
 use ts_compose::Bounded;
 
 use super::{Entry, Setting};
+use crate::capacity::check_capacity;
+use crate::statistics::is_never_negative;
 
 /// A model of the catalogue with its settings as text, as a command line or a file gives them.
 ///
@@ -62,7 +64,7 @@ impl ModelSpec {
         Self { site: Some(site), ..self }
     }
 
-    /// Keeps every forecast between zero and `capacity`.
+    /// Keeps every forecast between zero and `capacity`, which must be positive.
     pub fn capacity(self, capacity: f64) -> Self {
         Self { capacity: Some(capacity), ..self }
     }
@@ -118,6 +120,22 @@ impl ModelSpec {
         self.settings.get(key).map(parse).transpose()
     }
 
+    /// The values of a setting that commas separate, if it was given. `none` stands for no value.
+    pub(crate) fn list<T: FromStr<Err: Display>>(&self, key: &str) -> Result<Option<Vec<T>>> {
+        let Some(text) = self.settings.get(key) else { return Ok(None) };
+        let parse = |item: &str| {
+            item.parse()
+                .map_err(|error| Error::parameter(key, format!("cannot hold `{item}`: {error}")))
+        };
+        let items = text.split(',').map(str::trim).filter(|&item| item != "none");
+        items.map(parse).collect::<Result<_>>().map(Some)
+    }
+
+    /// Whether the model is to start from its study's settings.
+    pub(crate) fn is_published(&self) -> Result<bool> {
+        Ok(self.get("published")?.unwrap_or(false))
+    }
+
     /// Passes a setting to the builder method `change`, if it was given.
     pub(crate) fn apply<M, T: FromStr<Err: Display>>(
         &self,
@@ -134,6 +152,7 @@ impl ModelSpec {
 
 impl Forecaster for ModelSpec {
     fn fit(&self, data: &Dataset, task: &Task) -> Result<Box<dyn FittedForecaster>> {
+        check_capacity(self.capacity)?;
         let model: Arc<dyn Forecaster> = (self.entry.build)(self)?.into();
         match self.bounded(Arc::clone(&model), data).fit(data, task) {
             Err(Error::NoQuantiles { .. }) => {
@@ -148,5 +167,5 @@ impl Forecaster for ModelSpec {
 /// Whether zero is the target's floor, as for a plant that often stands still.
 fn rests_at_zero(values: &[f64]) -> bool {
     let zeros = values.iter().filter(|&&value| value == 0.0).count();
-    100 * zeros > values.len() && !values.iter().any(|&value| value < 0.0)
+    100 * zeros > values.len() && is_never_negative(values)
 }

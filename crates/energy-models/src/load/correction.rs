@@ -1,8 +1,8 @@
 use std::ops::Range;
 
+use forecast_core::internal::map_in_parallel;
 use forecast_core::{Error, FitOptions, FittedRegressor, Matrix, Result, derive_seed};
 use linear_models::Ridge;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::history::History;
@@ -62,7 +62,7 @@ impl Correction {
             let cells = bands.iter().map(|band| Cell::fit(history, origins, band, days, options));
             cells.map_while(Result::transpose).collect()
         };
-        let fitted = members.par_iter().map(fit_group).collect::<Result<Vec<_>>>()?;
+        let fitted = map_in_parallel(&members, fit_group)?;
         if fitted.iter().any(Vec::is_empty) {
             let given = origins.len();
             return Err(Error::too_short("the load model", given + leads.start + MIN_ROWS, given));

@@ -3,7 +3,7 @@ use serde::{Deserialize, Serialize};
 use ts_preprocess::Holidays;
 
 use super::days::{Days, WEEKDAY_COLUMNS};
-use super::scale::{rank, sorted_present};
+use crate::statistics::{rank, sorted_present};
 
 /// Buildings follow the weather late, so it is smoothed with each of these time constants, in hours.
 const INERTIA: [f64; 4] = [0.0, 3.0, 8.0, 30.0];

@@ -11,7 +11,7 @@ pub(crate) const ENTRIES: &[Entry] = &[Entry {
     settings: &[
         HOLIDAY_SETTINGS,
         &[Setting::new("trees", "60", "Boosted trees; 0 leaves a linear model")
-            .tune_integer(0, 400)],
+            .tune_integer(0..=400)],
     ],
     build,
 }];

@@ -20,7 +20,6 @@ use ts_preprocess::{Cleaning, Holidays};
 
 use crate::wrapper::wrapper;
 pub(crate) use entry::{ENTRIES, HOLIDAY_SETTINGS, with_holidays};
-pub(crate) use scale::{rank, sorted_present};
 
 /// The recommended model for electricity load, at any step, horizon and time of day.
 ///

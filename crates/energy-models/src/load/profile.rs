@@ -1,6 +1,6 @@
+use forecast_core::internal::map_in_parallel;
 use forecast_core::{FitOptions, Matrix, Result, derive_seed};
 use linear_models::Ridge;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::drivers::Inputs;
@@ -36,8 +36,8 @@ impl Profile {
             }
         }
         let overall = mean(&steps.iter().map(|&index| load[index]).collect::<Vec<_>>());
-        let line = |indices: &Vec<usize>| line(inputs, load, indices, overall, options);
-        let lines = indices.par_iter().map(line).collect::<Result<Vec<_>>>()?;
+        let lines =
+            map_in_parallel(&indices, |indices| line(inputs, load, indices, overall, options))?;
         Ok(Self { lines: Matrix::from_rows(lines)? })
     }
 

@@ -1,5 +1,7 @@
 use serde::{Deserialize, Serialize};
 
+use crate::statistics::{rank, sorted_present};
+
 /// The scale on which load is modelled.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -19,7 +21,7 @@ impl Scale {
         let usual: Vec<f64> =
             sorted.iter().copied().filter(|x| x.abs() > OUTAGE * centre).collect();
         if centre > 0.0 && outages <= sorted.len() / 5 && rank(&usual, 0.005) > 0.15 * centre {
-            return Self::Logarithmic { unit: 0.05 * centre };
+            return Self::Logarithmic { unit: LOG_UNIT * centre };
         }
         let unit = [high - low, centre.abs()].into_iter().find(|&unit| unit > 0.0);
         Self::Linear { centre, unit: unit.unwrap_or(1.0) }
@@ -32,7 +34,9 @@ impl Scale {
                 (values.iter().map(|x| (x - centre) / unit).collect(), 0)
             }
             Self::Logarithmic { unit } => {
-                let usual = rank(&sorted_present(values), 0.7);
+                // No higher than the training median, by which outages were found to be rare.
+                // Otherwise the standby of a plant that works one shift would pass for one.
+                let usual = rank(&sorted_present(values), 0.7).min(unit / LOG_UNIT);
                 let is_outage = |x: f64| usual > 0.0 && x <= OUTAGE * usual;
                 let scaled = |&x: &f64| if is_outage(x) { f64::NAN } else { asinh(x / unit) };
                 (
@@ -60,20 +64,10 @@ impl Scale {
 
 /// A reading below this share of the usual load is an outage.
 const OUTAGE: f64 = 0.03;
+/// The unit of the logarithmic scale, as a share of the median load.
+const LOG_UNIT: f64 = 0.05;
 
 /// Several times faster than the standard one, which is exact near zero as well.
 fn asinh(x: f64) -> f64 {
     (x.abs() + (x * x + 1.0).sqrt()).ln().copysign(x)
-}
-
-pub(crate) fn sorted_present(values: &[f64]) -> Vec<f64> {
-    let mut sorted: Vec<f64> = values.iter().copied().filter(|value| !value.is_nan()).collect();
-    sorted.sort_unstable_by(f64::total_cmp);
-    sorted
-}
-
-/// The value with `share` of `sorted` below it; zero if there is none.
-pub(crate) fn rank(sorted: &[f64], share: f64) -> f64 {
-    let at = (share * sorted.len() as f64) as usize;
-    sorted.get(at).or(sorted.last()).copied().unwrap_or(0.0)
 }

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Settings;
 use super::days::day_steps;
-use super::scale::{rank, sorted_present};
 use super::stages::{Stages, examples, origins_after, present_steps, standard_errors};
+use crate::statistics::{is_never_negative, rank, sorted_present};
 
 /// Older days say little about today's consumers.
 const TRAINING_DAYS: usize = 4 * 365 + 1;
@@ -54,7 +54,7 @@ impl Forecaster for Settings {
             .with_notes(outage_note(outages, &data));
         info.known = stages.drivers.known_names().chain(self.holiday_column.clone()).collect();
         info.observed = stages.drivers.observed_names().collect();
-        let non_negative = is_non_negative(data.target().values());
+        let non_negative = is_never_negative(data.target().values());
         Ok(Box::new(FittedStages { info, stages, offsets, non_negative }))
     }
 }
@@ -92,10 +92,6 @@ impl Settings {
     }
 }
 
-fn is_non_negative(values: &[f64]) -> bool {
-    !values.iter().any(|&value| value < 0.0)
-}
-
 fn outage_note(count: usize, data: &Dataset) -> Option<String> {
     (count > 0).then(|| format!("took {count} values of `{}` near zero as outages", data.name()))
 }
@@ -117,7 +113,7 @@ impl FittedForecaster for FittedStages {
         let examples: Vec<_> = leads.clone().map(|lead| (origin, lead + late)).collect();
         let estimates = stages.estimates(&history, &examples)?;
 
-        let is_bounded = self.non_negative && is_non_negative(data.target().values());
+        let is_bounded = self.non_negative && is_never_negative(data.target().values());
         let floor = if is_bounded { 0.0 } else { f64::NEG_INFINITY };
         let value = |step: usize, offset: f64| {
             let expected = history.profile[data.len() + leads.start + step] + estimates[step].value;

@@ -14,23 +14,23 @@ const SHARED: &[Setting] = &[
 ];
 
 const RIDGE: &[Setting] = &[
-    Setting::new("neighbours", "by validation", "How many past steps").tune_integer(17, 300),
+    Setting::new("neighbours", "by validation", "How many past steps").tune_integer(17..=300),
     Setting::new("penalty", "by validation", "The weight of the squared coefficients")
-        .tune_log(0.1, 1000.0),
+        .tune_log(0.1..=1000.0),
 ];
 
 const SVR: &[Setting] = &[
     Setting::new("neighbours", "877, or half of the rows", "How many past steps"),
     Setting::new("c", "by validation", "The cost of an error, per unit of capacity")
-        .tune_log(0.057, 5.7),
+        .tune_log(0.057..=5.7),
     Setting::new(
         "epsilon",
         "by validation",
         "The error that costs nothing, in standard deviations",
     )
-    .tune_log(1.0 / 64.0, 0.25),
+    .tune_log(1.0 / 64.0..=0.25),
     Setting::new("gamma", "by validation", "The kernel's scale, times the number of features")
-        .tune_log(1.0 / 16.0, 4.0),
+        .tune_log(1.0 / 16.0..=4.0),
 ];
 
 pub(crate) const ENTRIES: &[Entry] = &[

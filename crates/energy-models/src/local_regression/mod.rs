@@ -4,6 +4,7 @@ mod entry;
 mod explanation;
 mod fitted;
 mod settings;
+mod training;
 mod weather;
 
 pub(crate) use entry::ENTRIES;

@@ -2,7 +2,7 @@ use energy_physics::wind;
 use forecast_core::{Dataset, Matrix, Recent, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::wind_power::wind::Wind;
+use crate::wind_columns::Wind;
 
 /// How the known columns become features: each wind gives its components and its speed, and any
 /// other column is taken as it is.

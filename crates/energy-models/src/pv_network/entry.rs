@@ -1,7 +1,7 @@
 use forecast_core::{Forecaster, Result, Span};
 use recurrent_nets::{Architecture, SequenceNet};
 
-use super::PvNetwork;
+use super::{PvNetwork, tuning};
 use crate::catalogue::{Entry, ModelSpec, Setting};
 
 const COMMON: &[Setting] = &[
@@ -13,9 +13,9 @@ const COMMON: &[Setting] = &[
     Setting::new("scaling", "standard", "standard or min-max"),
     Setting::new("loss", "squared", "squared, absolute or pinball:LEVEL"),
     Setting::new("epochs", "about 4,000 updates", "the most passes over the data")
-        .tune_integer(5, 40),
+        .tune_integer(tuning::EPOCHS),
     Setting::new("batch-size", "64", "the windows behind each update"),
-    Setting::new("learning-rate", "0.005", "the rate at the start").tune_log(1e-3, 3e-2),
+    Setting::new("learning-rate", "0.005", "the rate at the start").tune_log(tuning::LEARNING_RATE),
     Setting::new("schedule", "cosine", "constant, cosine or stepped:EVERY:FACTOR"),
     Setting::new("descent", "adam", "adam or sgd:MOMENTUM"),
     Setting::new("gradient-clip", "1", "the longest gradient"),
@@ -25,17 +25,21 @@ const COMMON: &[Setting] = &[
 ];
 
 const RECURRENT: &[Setting] =
-    &[Setting::new("hidden", "32", "the units of a recurrent layer").tune_integer(8, 64)];
+    &[Setting::new("hidden", "32", "the units of a recurrent layer").tune_integer(tuning::HIDDEN)];
 
 const PROJECTED: &[Setting] = &[
-    Setting::new("input-projection", "8", "the size of the projected input").tune_integer(2, 12),
-    Setting::new("state-projection", "16", "the size of the projected state").tune_integer(4, 24),
+    Setting::new("input-projection", "8", "the size of the projected input")
+        .tune_integer(tuning::INPUT_PROJECTION),
+    Setting::new("state-projection", "16", "the size of the projected state")
+        .tune_integer(tuning::STATE_PROJECTION),
 ];
 
 const fn convolutional(filters: &'static str, pooling: &'static str) -> [Setting; 3] {
     [
-        Setting::new("filters", filters, "the filters of a convolution").tune_integer(8, 48),
-        Setting::new("filter-width", "3", "the steps that a filter covers").tune_integer(2, 9),
+        Setting::new("filters", filters, "the filters of a convolution")
+            .tune_integer(tuning::FILTERS),
+        Setting::new("filter-width", "3", "the steps that a filter covers")
+            .tune_integer(tuning::FILTER_WIDTH),
         Setting::new("pooling", pooling, "the steps of which max pooling keeps one"),
     ]
 }
@@ -74,8 +78,7 @@ const fn entry(
 }
 
 fn build(spec: &ModelSpec) -> Result<Box<dyn Forecaster>> {
-    let published = spec.get("published")?.unwrap_or(false);
-    let preset = if published { PvNetwork::published } else { PvNetwork::new };
+    let preset = if spec.is_published()? { PvNetwork::published } else { PvNetwork::new };
     let mut model = preset(spec.entry().name().parse()?);
     let mut net = model.net.clone();
     net = spec.apply(net, "hidden", SequenceNet::hidden)?;

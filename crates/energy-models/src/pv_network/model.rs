@@ -1,13 +1,15 @@
 use energy_physics::Site;
 use forecast_core::internal::{boxed_fit, casts};
 use forecast_core::{
-    Dataset, Error, FittedForecaster, Forecast, ModelInfo, Result, SavedForecaster, Span, Task,
+    Dataset, FittedForecaster, Forecast, ModelInfo, Result, SavedForecaster, Span, Task,
 };
 use recurrent_nets::{Architecture, FittedSequenceForecaster, SequenceForecaster, SequenceNet};
 use serde::{Deserialize, Serialize};
 use ts_preprocess::{Calendar, Cyclic};
 
-use super::night::{Night, is_never_negative, sun_is_down};
+use super::night::{Night, sun_is_down};
+use crate::capacity::check_capacity;
+use crate::statistics::is_never_negative;
 
 /// Forecasts PV power, or any other series, with one of six deep networks.
 ///
@@ -93,12 +95,7 @@ impl PvNetwork {
 
     /// Fails on a setting out of range, too little data, or a loss that diverges.
     pub fn fit(&self, data: &Dataset, task: &Task) -> Result<FittedPvNetwork> {
-        if let Some(capacity) = self.capacity.filter(|&x| !(x > 0.0 && x.is_finite())) {
-            return Err(Error::parameter(
-                "capacity",
-                format!("must be above 0, but is {capacity}"),
-            ));
-        }
+        check_capacity(self.capacity)?;
         let night = Night::choose(data, self.site)?;
         let mut forecaster = SequenceForecaster::new(self.net.clone());
         if let Some(window) = self.window {
@@ -123,7 +120,8 @@ impl PvNetwork {
                 )
             }));
         info.max_history = info.max_history.max(Some(night.history(data.step())));
-        let non_negative = follows_sun || self.capacity.is_some() || is_never_negative(data);
+        let non_negative =
+            follows_sun || self.capacity.is_some() || is_never_negative(data.target().values());
         Ok(FittedPvNetwork { info, model, night, non_negative, capacity: self.capacity })
     }
 }

@@ -4,6 +4,8 @@ use energy_physics::Site;
 use forecast_core::{Dataset, Result, Step};
 use serde::{Deserialize, Serialize};
 
+use crate::statistics::is_never_negative;
+
 /// The days that tell the night where there is no site.
 const RECENT_DAYS: usize = 7;
 /// How many of them must have a reading for a time of day.
@@ -30,9 +32,11 @@ impl Night {
         {
             return Ok(Self::Sun(site));
         }
-        let zeros = data.target().values().iter().filter(|&&value| value == 0.0).count();
+        let values = data.target().values();
+        let zeros = values.iter().filter(|&&value| value == 0.0).count();
         let rests = 5 * zeros >= data.len() - data.target().missing();
-        let follows_days = rests && is_never_negative(data) && steps_per_day(data.step()).is_some();
+        let follows_days =
+            rests && is_never_negative(values) && steps_per_day(data.step()).is_some();
         Ok(if follows_days { Self::Recent } else { Self::Never })
     }
 
@@ -83,10 +87,6 @@ pub(super) fn sun_is_down(site: Site, data: &Dataset, indices: Range<usize>) -> 
     let grid = data.grid().shifted(indices.start as i64);
     let daylight = site.interval_means(&grid, indices.len(), |_, sun| f64::from(sun.is_up()))?;
     Ok(daylight.values().iter().map(|&share| share == 0.0).collect())
-}
-
-pub(super) fn is_never_negative(data: &Dataset) -> bool {
-    !data.target().values().iter().any(|&value| value < 0.0)
 }
 
 /// `None` unless a day has several steps, and a whole number of them.

@@ -7,6 +7,15 @@ use ts_backtest::Tuned;
 
 use super::PvNetwork;
 
+// The ranges that suit small networks. The catalogue searches them too.
+pub(super) const EPOCHS: RangeInclusive<i64> = 5..=40;
+pub(super) const HIDDEN: RangeInclusive<i64> = 8..=64;
+pub(super) const INPUT_PROJECTION: RangeInclusive<i64> = 2..=12;
+pub(super) const STATE_PROJECTION: RangeInclusive<i64> = 4..=24;
+pub(super) const FILTERS: RangeInclusive<i64> = 8..=48;
+pub(super) const FILTER_WIDTH: RangeInclusive<i64> = 2..=9;
+pub(super) const LEARNING_RATE: RangeInclusive<f64> = 1e-3..=3e-2;
+
 /// A whole-number setting, with its range for small networks and for the study's.
 struct Size {
     name: &'static str,
@@ -16,20 +25,30 @@ struct Size {
 
 fn sizes(architecture: Architecture) -> Vec<Size> {
     let size = |name, set, small, published| Size { name, set, ranges: [small, published] };
-    let mut sizes = vec![size("epochs", SequenceNet::epochs as fn(_, _) -> _, 5..=40, 125..=275)];
+    let mut sizes = vec![size("epochs", SequenceNet::epochs as fn(_, _) -> _, EPOCHS, 125..=275)];
     if architecture != Architecture::Cnn {
         // The study's CNN–LSTM has fewer units than its other networks could.
         let least = if architecture == Architecture::CnnLstm { 50 } else { 125 };
-        sizes.push(size("hidden", SequenceNet::hidden, 8..=64, least..=275));
+        sizes.push(size("hidden", SequenceNet::hidden, HIDDEN, least..=275));
     }
     if architecture == Architecture::ProjectedLstm {
-        sizes.push(size("input-projection", SequenceNet::input_projection, 2..=12, 2..=32));
-        sizes.push(size("state-projection", SequenceNet::state_projection, 4..=24, 4..=64));
+        sizes.push(size(
+            "input-projection",
+            SequenceNet::input_projection,
+            INPUT_PROJECTION,
+            2..=32,
+        ));
+        sizes.push(size(
+            "state-projection",
+            SequenceNet::state_projection,
+            STATE_PROJECTION,
+            4..=64,
+        ));
     }
     if matches!(architecture, Architecture::Cnn | Architecture::CnnLstm) {
         let widest = if architecture == Architecture::Cnn { 32 } else { 12 };
-        sizes.push(size("filters", SequenceNet::filters, 8..=48, 8..=48));
-        sizes.push(size("filter-width", SequenceNet::filter_width, 2..=9, 2..=widest));
+        sizes.push(size("filters", SequenceNet::filters, FILTERS, 8..=48));
+        sizes.push(size("filter-width", SequenceNet::filter_width, FILTER_WIDTH, 2..=widest));
     }
     sizes
 }
@@ -68,7 +87,7 @@ impl PvNetwork {
 
     fn tuned_over(self, published: bool) -> Tuned {
         let sizes = sizes(self.net.architecture());
-        let rates = if published { 1e-4..=1e-2 } else { 1e-3..=3e-2 };
+        let rates = if published { 1e-4..=1e-2 } else { LEARNING_RATE };
         let mut space = SearchSpace::new().log("learning-rate", rates);
         for size in &sizes {
             space = space.integer(size.name, size.ranges[usize::from(published)].clone());

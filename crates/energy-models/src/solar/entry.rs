@@ -33,11 +33,11 @@ pub(crate) const ENTRIES: &[Entry] = &[
 ];
 
 const RECOMMENDED: &[Setting] = &[
-    Setting::new("trees", "150", "Boosted trees; 0 leaves the ridge alone").tune_integer(50, 500),
+    Setting::new("trees", "150", "Boosted trees; 0 leaves the ridge alone").tune_integer(50..=500),
     Setting::new("leaves", "8, or 16 with known columns", "The most leaves of a tree")
-        .tune_integer(4, 32),
+        .tune_integer(4..=32),
     Setting::new("learning-rate", "0.04", "The share of each tree's correction")
-        .tune_log(0.01, 0.1),
+        .tune_log(0.01..=0.1),
 ];
 
 const PUBLISHED: &[Setting] = &[
@@ -52,16 +52,16 @@ const PUBLISHED: &[Setting] = &[
 const SVR: &[Setting] = &[
     Setting::new("trials", "240", "The most trials of each genetic search"),
     Setting::new("peak-weight", "0", "How much a day's largest error counts in the search")
-        .tune_real(0.0, 1.0),
+        .tune_real(0.0..=1.0),
     Setting::new("max-rows", "by the horizon", "The most training rows for each lead"),
 ];
 
 const PROFILES: &[Setting] = &[
-    Setting::new("profiles", "12", "The most typical days").tune_integer(3, 20),
+    Setting::new("profiles", "12", "The most typical days").tune_integer(3..=20),
     Setting::new("coefficients", "6", "DFT coefficients by which days are compared")
-        .tune_integer(1, 12),
+        .tune_integer(1..=12),
     Setting::new("past-days", "chosen from 1 to 24", "Past days that the classifier reads"),
-    Setting::new("c", "1", "The classifier's cost of an error").tune_log(0.1, 30.0),
+    Setting::new("c", "1", "The classifier's cost of an error").tune_log(0.1..=30.0),
 ];
 
 fn recommended(model: SolarModel, spec: &ModelSpec) -> Result<Box<dyn Forecaster>> {
@@ -72,7 +72,7 @@ fn recommended(model: SolarModel, spec: &ModelSpec) -> Result<Box<dyn Forecaster
 }
 
 fn svr(spec: &ModelSpec) -> Result<Box<dyn Forecaster>> {
-    let model = if is_published(spec)? { SolarSvr::published() } else { SolarSvr::new() };
+    let model = if spec.is_published()? { SolarSvr::published() } else { SolarSvr::new() };
     let model = spec.site.into_iter().fold(model, SolarSvr::site);
     let model = spec.apply(model, "cloud-cover", |model, name: String| model.cloud_cover(name))?;
     let model = spec.apply(model, "trials", SolarSvr::trials)?;
@@ -83,13 +83,10 @@ fn svr(spec: &ModelSpec) -> Result<Box<dyn Forecaster>> {
 fn profiles(spec: &ModelSpec) -> Result<Box<dyn Forecaster>> {
     let days = spec.apply(DayProfiles::new(), "profiles", DayProfiles::profiles)?;
     let days = spec.apply(days, "coefficients", DayProfiles::coefficients)?;
-    let model = if is_published(spec)? { SolarProfiles::published() } else { SolarProfiles::new() };
+    let model =
+        if spec.is_published()? { SolarProfiles::published() } else { SolarProfiles::new() };
     let model = spec.site.into_iter().fold(model, SolarProfiles::site).profiles(days);
     let model = spec.apply(model, "cloud-cover", |model, name: String| model.cloud_cover(name))?;
     let model = spec.apply(model, "past-days", SolarProfiles::past_days)?;
     Ok(Box::new(model.classifier(spec.apply(Svc::rbf(), "c", Svc::c)?)))
-}
-
-fn is_published(spec: &ModelSpec) -> Result<bool> {
-    Ok(spec.get("published")?.unwrap_or(false))
 }

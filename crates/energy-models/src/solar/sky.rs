@@ -3,7 +3,7 @@ use std::ops::Range;
 use forecast_core::{Dataset, Span};
 use serde::{Deserialize, Serialize};
 
-use super::weighted_mean;
+use crate::statistics::{or, weighted_mean};
 
 /// Below this share of the peak, the clear-day curve counts as night.
 pub(super) const DARK: f64 = 0.002;
@@ -116,7 +116,7 @@ impl Sky {
 
     /// The constant index with the least squared error in the target; 1 without any daylight.
     pub(super) fn usual_index(&self) -> f64 {
-        super::or(weighted_mean((0..self.len()).map(|at| (self.index[at], self.weight(at)))), 1.0)
+        or(weighted_mean((0..self.len()).map(|at| (self.index[at], self.weight(at)))), 1.0)
     }
 
     /// The daylight within `history` steps before `origin`.

@@ -1,11 +1,13 @@
 use std::ops::Range;
 
 use energy_physics::{Site, SiteCurve};
+use forecast_core::internal::map_in_parallel;
 use forecast_core::{Dataset, Error, Forecast, Grid, Matrix, ModelInfo, Result, Span};
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::sky::{DARK, MAX_INDEX, Quantity, Sky};
+use crate::capacity::check_capacity;
+use crate::statistics::{mean, or};
 
 /// The least history from which a clear-day curve is learnt.
 const MIN_TRAINING: Span = Span::days(2);
@@ -48,12 +50,7 @@ impl Station {
 
     /// Keeps forecasts at or below `capacity`. Fails unless that is positive.
     pub(super) fn with_capacity(self, capacity: Option<f64>) -> Result<Self> {
-        match capacity {
-            Some(limit) if limit <= 0.0 || !limit.is_finite() => {
-                Err(Error::parameter("capacity", format!("must be positive, but is {limit}")))
-            }
-            _ => Ok(Self { capacity, ..self }),
-        }
+        check_capacity(capacity).map(|()| Self { capacity, ..self })
     }
 
     /// The site, whether given or found.
@@ -79,7 +76,7 @@ impl Station {
             info = info.with_choice("plane", angles);
         }
         let lit = (0..sky.len()).filter(|&at| readings[at] > 0.1 * self.curve.peak());
-        let lit_nights = super::mean(lit.map(|at| f64::from(sky.clear[at] < DARK)));
+        let lit_nights = mean(lit.map(|at| f64::from(sky.clear[at] < DARK)));
         let misplaced = (lit_nights > 0.02).then(|| {
             format!(
                 "{:.0} % of the bright values of `{name}` fall in the site's night, which is \
@@ -118,22 +115,22 @@ impl Station {
             let ranges = shared_ranges(info, &windows);
             let len = ranges.iter().flatten().map(|range| range.end).max().unwrap_or(0);
             let shared = self.clear(windows[0].grid(), len)?;
-            let results = windows.into_par_iter().zip(ranges).map(|(window, range)| match range {
-                Some(range) => {
-                    self.finish(info, &self.sky(window, shared[range].to_vec()), &outlook)
-                }
-                None => self.forecast(info, &window, &outlook),
-            });
-            for result in results.collect::<Vec<_>>() {
-                forecasts.push(result?);
-            }
+            forecasts.extend(map_in_parallel(
+                windows.into_iter().zip(ranges),
+                |(window, range)| match range {
+                    Some(range) => {
+                        self.finish(info, &self.sky(window, shared[range].to_vec()), &outlook)
+                    }
+                    None => self.forecast(info, &window, &outlook),
+                },
+            )?);
         }
         Ok(forecasts)
     }
 
     fn clear(&self, grid: &Grid, len: usize) -> Result<Vec<f64>> {
         let curve = self.curve.series(grid, len)?;
-        Ok(curve.values().iter().map(|value| super::or(value / self.curve.peak(), 0.0)).collect())
+        Ok(curve.values().iter().map(|value| or(value / self.curve.peak(), 0.0)).collect())
     }
 
     fn sky(&self, data: Dataset, clear: Vec<f64>) -> Sky {

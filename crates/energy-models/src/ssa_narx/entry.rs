@@ -24,7 +24,7 @@ const SSA_NARX: &[Setting] = &[
     Setting::new("variant", "3", "2 and 4: a network per component; 3 and 4: one for the residual"),
     Setting::new("published", "false", "use the study's large networks, trained open-loop"),
     Setting::new("window", "28d", "the SSA window"),
-    Setting::new("rank", "20", "eigentriples in the periodic part").tune_integer(4, 40),
+    Setting::new("rank", "20", "eigentriples in the periodic part").tune_integer(4..=40),
     Setting::new("method", "recurrent", "how SSA forecasts: recurrent or vector"),
     Setting::new("history", "365d", "the most history that is decomposed"),
     Setting::new("trend-period", "7.35 days", "the wave that the spline trend halves"),
@@ -39,10 +39,10 @@ const NARX: &[Setting] = &[
 
 /// In `ssa-narx`, these belong to the residual's network.
 const NETWORK: &[Setting] = &[
-    Setting::new("hidden", "5", "hidden units").tune_integer(2, 16),
-    Setting::new("delays", "2", "the delay line on the network's own output").tune_integer(2, 24),
+    Setting::new("hidden", "5", "hidden units").tune_integer(2..=16),
+    Setting::new("delays", "2", "the delay line on the network's own output").tune_integer(2..=24),
     Setting::new("input-delays", "2", "the delay line on each covariate and season"),
-    Setting::new("penalty", "1", "the cost of large weights").tune_log(0.01, 100.0),
+    Setting::new("penalty", "1", "the cost of large weights").tune_log(0.01..=100.0),
     Setting::new(
         "trainer",
         "auto",
@@ -54,8 +54,7 @@ const NETWORK: &[Setting] = &[
 ];
 
 fn ssa_narx(spec: &ModelSpec) -> Result<Box<dyn Forecaster>> {
-    let is_published = spec.get("published")? == Some(true);
-    let model = if is_published { SsaNarx::published() } else { SsaNarx::new() };
+    let model = if spec.is_published()? { SsaNarx::published() } else { SsaNarx::new() };
     let model = spec.apply(model, "variant", SsaNarx::variant)?;
     let model = spec.apply(model, "window", |model, span: Span| model.window(span))?;
     let model = spec.apply(model, "rank", SsaNarx::rank)?;
@@ -70,12 +69,8 @@ fn ssa_narx(spec: &ModelSpec) -> Result<Box<dyn Forecaster>> {
 }
 
 fn narx(spec: &ModelSpec) -> Result<Box<dyn Forecaster>> {
-    let mut model = spec.apply(network(spec, Narx::new())?, "max-rows", Narx::max_rows)?;
-    if let Some(list) = spec.get::<String>("seasons")? {
-        let seasons = list.split(',').filter(|&season| season != "none").map(str::parse);
-        model = model.seasons(seasons.collect::<Result<Vec<Span>>>()?);
-    }
-    Ok(Box::new(model))
+    let model = spec.apply(network(spec, Narx::new())?, "max-rows", Narx::max_rows)?;
+    Ok(Box::new(spec.list::<Span>("seasons")?.into_iter().fold(model, Narx::seasons)))
 }
 
 fn network(spec: &ModelSpec, narx: Narx) -> Result<Narx> {

@@ -1,12 +1,11 @@
 //! Training the networks on past origins.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
+use forecast_core::internal::{map_in_parallel, map_with_progress};
 use forecast_core::{
     Dataset, Error, FittedForecaster, ModelInfo, Result, Span, Step, Task, derive_seed,
 };
-use rayon::prelude::*;
 use recurrent_nets::{FittedNarx, Narx};
 
 use super::fitted::total;
@@ -111,15 +110,14 @@ impl SsaNarx {
             let network = network.daily(usize::from(is_daily)).weekly(usize::from(!is_daily));
             past.learn(&network, |split| &split.components[index], false)
         };
-        let components = splitter.periods.par_iter().enumerate().map(component);
-        let components = components.collect::<Result<_>>()?;
+        let components = map_in_parallel(splitter.periods.iter().enumerate(), component)?;
         let mut model = FittedSsaNarx { info, splitter, trend, components, residual: None };
         if self.variant.has_residual() {
             let episode = |(origin, split): &(usize, Split)| {
                 let actual = &past.data.target().values()[*origin..][..past.task.horizon()];
                 split.residual(&total(&model.baseline_parts(split)?), actual)
             };
-            let episodes = past.splits.par_iter().map(episode).collect::<Result<Vec<_>>>()?;
+            let episodes = map_in_parallel(&past.splits, episode)?;
             model.residual = Some(self.residual_network.fit_episodes(&episodes, &past.task)?);
         }
         Ok(model)
@@ -136,17 +134,9 @@ impl Past {
         keep: usize,
     ) -> Result<Self> {
         let hindsight = splitter.split(&data, usize::MAX, 0)?;
-        let done = AtomicUsize::new(0);
-        let split = |&origin: &usize| {
-            let split = splitter.split(&data.head(origin).tail(history), keep, task.horizon())?;
-            task.progress().report(
-                "origins",
-                done.fetch_add(1, Ordering::Relaxed) + 1,
-                origins.len(),
-            )?;
-            Ok((origin, split))
-        };
-        let splits = origins.par_iter().map(split).collect::<Result<_>>()?;
+        let splits = map_with_progress(task.progress(), "origins", origins, |&origin| {
+            Ok((origin, splitter.split(&data.head(origin).tail(history), keep, task.horizon())?))
+        })?;
         Ok(Self { data, task, splits, hindsight })
     }
 

@@ -1,7 +1,7 @@
 //! One set of fits that gives both a model and its errors on data that it has not seen.
 
+use forecast_core::internal::{map_in_parallel, thinned_at_random};
 use forecast_core::{FitOptions, FittedRegressor, Matrix, Regressor, Result, derive_seed};
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 const FOLDS: usize = 4;
@@ -43,7 +43,7 @@ impl CrossFit {
             Ok((model, left_out.into_iter().zip(predicted)))
         };
         let (mut models, mut held_out) = (Vec::new(), vec![0.0; y.len()]);
-        for (model, predicted) in (0..FOLDS).into_par_iter().map(fit).collect::<Result<Vec<_>>>()? {
+        for (model, predicted) in map_in_parallel(0..FOLDS, fit)? {
             models.push(model);
             predicted.for_each(|(row, value)| held_out[row] = value);
         }
@@ -80,10 +80,5 @@ impl CrossFit {
 
 /// At most `count` of `rows`: one at random from each of as many runs.
 pub(super) fn thinned(rows: &[usize], count: usize, seed: u64) -> Vec<usize> {
-    let count = count.min(rows.len());
-    let pick = |run: usize| {
-        let run_rows = &rows[run * rows.len() / count..(run + 1) * rows.len() / count];
-        run_rows[derive_seed(seed, run as u64) as usize % run_rows.len()]
-    };
-    (0..count).map(pick).collect()
+    thinned_at_random(rows.len(), count, seed).map(|at| rows[at]).collect()
 }

@@ -14,18 +14,15 @@ pub(crate) const ENTRIES: &[Entry] = &[Entry {
         Setting::new("weather-only", "false", "forecast without recent power"),
         Setting::new("other-farms", "none", "observed columns of other farms' power, as A,B"),
         Setting::new("history", "1826d", "how much of the latest data to learn from"),
-        Setting::new("trees", "150", "boosted trees in each fold").tune_integer(50, 500),
+        Setting::new("trees", "150", "boosted trees in each fold").tune_integer(50..=500),
         Setting::new("kernel-rows", "4000", "the most hours in each fold's SVR")
-            .tune_integer(1000, 8000),
+            .tune_integer(1000..=8000),
     ]],
     build,
 }];
 
 fn build(spec: &ModelSpec) -> Result<Box<dyn Forecaster>> {
-    let list = |key| -> Result<Vec<String>> {
-        let text = spec.get::<String>(key)?;
-        Ok(text.iter().flat_map(|text| text.split(',')).map(String::from).collect())
-    };
+    let list = |key| spec.list::<String>(key).map(Option::unwrap_or_default);
     let mut model = WindPowerModel::new().other_farms(list("other-farms")?);
     let components = list("components")?;
     let (pairs, []) = components.as_chunks() else {

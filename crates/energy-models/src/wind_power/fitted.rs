@@ -1,8 +1,7 @@
-use forecast_core::internal::casts;
+use forecast_core::internal::{casts, map_in_parallel};
 use forecast_core::{
     Dataset, Error, FittedForecaster, Forecast, Matrix, ModelInfo, Result, SavedForecaster,
 };
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::column::Column;
@@ -113,9 +112,7 @@ impl FittedForecaster for FittedWindPowerModel {
     }
 
     fn predict_many(&self, data: &[Dataset]) -> Result<Vec<Forecast>> {
-        // Collected in two steps, so that the error is always that of the earliest cut.
-        let forecasts: Vec<_> = data.par_iter().map(|cut| self.predict(cut)).collect();
-        forecasts.into_iter().collect()
+        map_in_parallel(data, |cut| self.predict(cut))
     }
 
     fn info(&self) -> &ModelInfo {

@@ -8,7 +8,7 @@ use super::bands::Bands;
 use super::cross_fit::thinned;
 use super::power::MIN_VALUES;
 use super::timeline::{Inputs, Timeline};
-use super::weather::mean;
+use crate::statistics::mean;
 
 /// A linear model of a few inputs learns no more from further rows.
 const MAX_ROWS: usize = 20_000;

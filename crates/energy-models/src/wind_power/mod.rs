@@ -14,14 +14,14 @@ mod power;
 mod timeline;
 mod training;
 mod weather;
-pub(crate) mod wind;
 
 use forecast_core::internal::boxed_fit;
 use forecast_core::{Dataset, Error, Result, Span, Task};
 
+use crate::capacity::check_capacity;
+use crate::wind_columns::Wind;
 pub(crate) use entry::ENTRIES;
 pub use fitted::FittedWindPowerModel;
-use wind::Wind;
 
 /// The recommended model for the power of a wind farm.
 ///
@@ -59,7 +59,7 @@ use wind::Wind;
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[must_use]
+
 pub struct WindPowerModel {
     winds: Vec<Wind>,
     weather_only: bool,
@@ -151,12 +151,7 @@ impl WindPowerModel {
     pub fn fit(&self, data: &Dataset, task: &Task) -> Result<FittedWindPowerModel> {
         Error::check_range("trees", self.trees, 1..=100_000)?;
         Error::check_range("kernel_rows", self.kernel_rows, 10..=100_000)?;
-        if let Some(capacity) = self.capacity.filter(|&value| !(value > 0.0 && value.is_finite())) {
-            return Err(Error::parameter(
-                "capacity",
-                format!("must be positive, but is {capacity}"),
-            ));
-        }
+        check_capacity(self.capacity)?;
         training::fit(self, data, task)
     }
 }

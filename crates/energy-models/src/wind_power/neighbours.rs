@@ -8,7 +8,7 @@ use super::cross_fit::CrossFit;
 use super::features::{Features, combined};
 use super::learner::Learner;
 use super::nodes::Nodes;
-use super::weather::mean;
+use crate::statistics::mean;
 
 /// The trees for each other farm.
 const TREES: usize = 50;

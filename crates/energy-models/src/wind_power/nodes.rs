@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use forecast_core::{Dataset, Grid, Span};
 
+use crate::statistics::mean;
+
 /// How far before and after a step the weather is read for it.
 pub(super) const CONTEXT: Span = Span::hours(15);
 
@@ -48,7 +50,7 @@ impl Nodes {
             let at = step - self.steps.start;
             let near =
                 at.saturating_sub(self.stride / 2)..values.len().min(at + self.stride / 2 + 1);
-            super::weather::mean(values[near].iter().copied())
+            mean(values[near].iter().copied())
         };
         self.iter().map(around).collect()
     }

@@ -1,6 +1,6 @@
 use super::features::combined;
 use super::nodes::Nodes;
-use super::weather::mean;
+use crate::statistics::mean;
 
 /// What the weather says of the power at each step.
 pub(super) struct Outlook {

@@ -5,7 +5,7 @@ use forecast_core::{Dataset, Grid, Result, Span, Step};
 use super::column::Column;
 use super::nodes::phases;
 use super::outlook::Outlook;
-use super::weather::mean;
+use crate::statistics::mean;
 
 /// The steps that the inputs look back from the latest reading.
 pub(super) fn memory(step: Step) -> usize {

@@ -1,7 +1,7 @@
 //! Fits the stages in turn, and records what they found.
 
+use forecast_core::internal::map_in_parallel;
 use forecast_core::{Dataset, Error, ModelInfo, Result, Span, Task};
-use rayon::prelude::*;
 use ts_preprocess::Summary;
 
 use super::column::Column;
@@ -11,9 +11,10 @@ use super::nodes::CONTEXT;
 use super::outlook::Outlook;
 use super::power::Power;
 use super::timeline::{Timeline, memory};
-use super::weather::{Weather, mean};
-use super::wind::Wind;
+use super::weather::Weather;
 use super::{FittedWindPowerModel, WindPowerModel};
+use crate::statistics::mean;
+use crate::wind_columns::Wind;
 
 /// The trees, the support-vector regression and the leads.
 pub(super) const STAGES: usize = 3;
@@ -155,11 +156,11 @@ fn fit_leads(timeline: &Timeline<'_>, distances: &[usize], task: &Task) -> Resul
     let fit = |distance: &usize| {
         let reads_power = distances.last() != Some(distance);
         match LeadModel::fit(timeline, *distance, reads_power, task) {
-            Err(Error::TooShort { .. }) if reads_power => None,
-            model => Some(model),
+            Err(Error::TooShort { .. }) if reads_power => Ok(None),
+            model => model.map(Some),
         }
     };
-    distances.par_iter().filter_map(fit).collect()
+    Ok(map_in_parallel(distances, fit)?.into_iter().flatten().collect())
 }
 
 /// Over the distances that `leads` stand for, which grow in proportion to their own.

@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use ts_preprocess::fill_gaps;
 
 use super::column::Column;
-use super::wind::Wind;
+use crate::statistics::mean;
+use crate::wind_columns::Wind;
 
 /// Weather models give a value every few hours at least, so such gaps are no fault.
 const USUAL_GAP: Span = Span::hours(6);
@@ -59,7 +60,7 @@ impl Weather {
             let Some(columns) = columns else { continue };
             let source = Source { wind: wind.clone(), columns, mean_speed: 1.0 };
             let [speeds, ..] = source.read(data, 0..data.len())?;
-            let mean_speed = mean(speeds.into_iter());
+            let mean_speed = mean(speeds);
             weather.sources.extend((mean_speed > 0.0).then_some(Source { mean_speed, ..source }));
         }
         let is_wind = |name: &&str| winds.iter().any(|wind| wind.columns().contains(name));
@@ -142,11 +143,4 @@ fn known<'a>(
 ) -> Result<impl Iterator<Item = f64> + 'a> {
     let values = data.known(&column.name)?;
     Ok(steps.map(|step| values.get(step).map_or(f64::NAN, |&value| column.checked(value))))
-}
-
-/// The mean of the values that are present; NaN of none.
-pub(super) fn mean(values: impl Iterator<Item = f64>) -> f64 {
-    let present = values.filter(|value| !value.is_nan());
-    let (sum, count) = present.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
-    sum / count
 }

@@ -1,18 +1,17 @@
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
-use forecast_core::internal::casts;
+use forecast_core::internal::{casts, map_with_progress};
 use forecast_core::{
     Dataset, Error, FittedForecaster, Forecast, Forecaster, ModelInfo, Result, SavedForecaster,
     Span, Task, derive_seed,
 };
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use ts_compose::{Lagged, Strategy};
 
 use super::committee::Committee;
 use super::inputs::{LAGS, WindInputs};
-use crate::wind_power::wind::Wind;
+use crate::leads::{bands, label};
+use crate::wind_columns::Wind;
 
 /// With fewer values, the committee's inputs outnumber what can be learnt.
 const MIN_VALUES: usize = 200;
@@ -40,7 +39,7 @@ impl Forecaster for Bands {
             return Err(Error::too_short("the full wind-speed model", needed, present));
         }
         let inputs = WindInputs::new(data, &self.winds);
-        let (bands, monitor, done) = (split(task.leads()), task.progress(), AtomicUsize::new(0));
+        let (bands, monitor) = (bands(task.leads(), |start| 2 * start + 1), task.progress());
         let fit = |(number, leads): (usize, &Range<usize>)| {
             let committee =
                 Committee { linear_only: inputs.linear_only(), with_network: number == 0 };
@@ -49,30 +48,17 @@ impl Forecaster for Bands {
                 lagged.strategy(Strategy::Pooled).standardise(false).max_rows(self.max_rows);
             let seed = derive_seed(task.random_seed(), number as u64);
             let task = task.with_leads(leads.clone()).seed(seed).monitor(monitor.silent());
-            let model = Forecaster::fit(&lagged, data, &task)?;
-            monitor.report(
-                "bands of leads",
-                done.fetch_add(1, Ordering::Relaxed) + 1,
-                bands.len(),
-            )?;
-            Ok(model)
+            Forecaster::fit(&lagged, data, &task)
         };
-        let models: Vec<Result<_>> = bands.par_iter().enumerate().map(fit).collect();
-        let models = models.into_iter().collect::<Result<Vec<_>>>()?;
+        let models = map_with_progress(monitor, "bands of leads", bands.iter().enumerate(), fit)?;
 
         let importances = models.iter().flat_map(|model| model.info().importances.clone());
         let mut info = inputs.describe(info).with_importances(importances);
         for (leads, model) in bands.iter().zip(&models) {
-            info =
-                info.with_part(format!("leads {} to {}", leads.start, leads.end - 1), model.info());
+            info = info.with_part(label(leads), model.info());
         }
         Ok(Box::new(FittedBands { info, bands: models }))
     }
-}
-
-fn split(leads: Range<usize>) -> Vec<Range<usize>> {
-    let band = |start: usize| (start < leads.end).then(|| start..leads.end.min(2 * start + 1));
-    std::iter::successors(band(leads.start), |last| band(last.end)).collect()
 }
 
 impl FittedBands {

@@ -17,9 +17,10 @@ pub(crate) const ENTRIES: &[Entry] = &[Entry {
 
 fn build(spec: &ModelSpec) -> Result<Box<dyn Forecaster>> {
     let mut model = spec.apply(WindSpeedModel::new(), "max-speed", WindSpeedModel::max_speed)?;
-    if let Some(pair) = spec.get::<String>("components")? {
-        let malformed = || Error::parameter("components", format!("must be U,V, but is `{pair}`"));
-        let (u, v) = pair.split_once(',').ok_or_else(malformed)?;
+    if let Some(names) = spec.list::<String>("components")? {
+        let [u, v] = &names[..] else {
+            return Err(Error::parameter("components", "must name two columns, as U,V"));
+        };
         model = model.components(u, v);
     }
     Ok(Box::new(spec.apply(model, "max-rows", WindSpeedModel::max_rows)?))

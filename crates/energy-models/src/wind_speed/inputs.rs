@@ -2,7 +2,7 @@ use forecast_core::{Dataset, Feature, ModelInfo, Result, SavedFeature, Span, Ste
 use serde::{Deserialize, Serialize};
 use ts_preprocess::Cyclic;
 
-use crate::wind_power::wind::Wind;
+use crate::wind_columns::Wind;
 
 /// The latest values, which come first in the table.
 pub(super) const LAGS: usize = 3;

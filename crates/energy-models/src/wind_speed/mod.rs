@@ -3,6 +3,7 @@ mod committee;
 mod entry;
 mod inputs;
 
+use forecast_core::internal::check_positive;
 use forecast_core::{Dataset, Error, FittedForecaster, Forecaster, ModelInfo, Result, Span, Task};
 use linear_models::Ridge;
 use serde::{Deserialize, Serialize};
@@ -10,7 +11,7 @@ use ts_backtest::Conformal;
 use ts_compose::{Bounded, Cleaned, Fallback, Lagged, Naive, Strategy};
 use ts_preprocess::Cleaning;
 
-use crate::wind_power::wind::Wind;
+use crate::wind_columns::Wind;
 use crate::wrapper::wrapper;
 use bands::Bands;
 pub(crate) use entry::ENTRIES;
@@ -89,9 +90,7 @@ impl WindSpeedModel {
     pub fn fit(&self, data: &Dataset, task: &Task) -> Result<FittedWindSpeedModel> {
         let info = ModelInfo::new("wind-speed", data, task)?;
         Error::check_range("max_rows", self.max_rows, 200..=1_000_000)?;
-        if let Some(speed) = self.max_speed.filter(|&speed| speed.is_nan() || speed <= 0.0) {
-            return Err(Error::parameter("max_speed", format!("must be positive, but is {speed}")));
-        }
+        self.max_speed.map_or(Ok(()), |speed| check_positive("max_speed", speed))?;
         let winds = match &self.winds[..] {
             [] => Wind::find(data.known_names()),
             given => given.into(),
@@ -106,10 +105,7 @@ impl WindSpeedModel {
         let stuck = Span::days(1).to_steps(data.step()).max(12);
         let cleaning = Cleaning::new().range(0.0, self.max_speed.unwrap_or(f64::MAX));
         let cleaned = Cleaned::new(ladder).target(cleaning.flat_lines(stuck).flat_zeros(true));
-        let mut bounded = Bounded::new(cleaned).min(0.0);
-        if let Some(speed) = self.max_speed {
-            bounded = bounded.max(speed);
-        }
+        let bounded = self.max_speed.into_iter().fold(Bounded::new(cleaned).min(0.0), Bounded::max);
         let model = Forecaster::fit(&bounded, data, task)?;
         Ok(FittedWindSpeedModel { info: info.with_inner(model.info()), model })
     }

@@ -156,3 +156,15 @@ fn a_few_days_fall_back_with_a_note() -> Result<()> {
     assert!(LoadModel::new().trees(1_000_000_000).fit(&data, &Task::new(1)).is_err());
     Ok(())
 }
+
+#[test]
+fn the_standby_of_a_plant_that_works_one_shift_is_no_outage() -> Result<()> {
+    let data = town(29, Step::hours(1), 0.02)?.target_only();
+    let data = changed(&data, |load| {
+        let idle = load.iter_mut().enumerate().filter(|(hour, _)| !(8..18).contains(&(hour % 24)));
+        idle.for_each(|(_, load)| *load *= 0.01);
+    })?;
+    let night = error(&LoadModel::new(), &data.head(28 * 24), &Task::new(6), &data)?;
+    assert!(night < 0.2, "{night}");
+    Ok(())
+}

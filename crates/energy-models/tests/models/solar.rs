@@ -243,16 +243,14 @@ fn a_running_total_of_radiation_is_recognised_and_used() -> Result<()> {
 
 #[test]
 fn known_cloud_cover_lowers_the_day_ahead_error_at_greensboro() -> Result<()> {
-    let path =
-        concat!(env!("CARGO_MANIFEST_DIR"), "/../wattcast/examples/data/solar_greensboro.csv");
-    let text = std::fs::read_to_string(path).map_err(|error| Error::io(path, error))?;
+    let text = include_str!("../fixtures/greensboro.csv");
     let grid = Grid::new("1990-01-01T01:00-05:00".parse()?, Step::hours(1))?.with_stamp(Stamp::End);
     let column = |at: usize| {
         let cells = text.lines().skip(1).filter_map(|line| line.split(',').nth(at)?.parse().ok());
-        Series::new(grid.clone(), cells.take(24 * 180).collect::<Vec<f64>>())
+        Series::new(grid.clone(), cells.collect::<Vec<f64>>())
     };
-    let blind = Dataset::new("ghi", column(1)?);
-    let informed = blind.clone().with_known("cloud_cover", column(2)?)?;
+    let blind = Dataset::new("ghi", column(0)?);
+    let informed = blind.clone().with_known("cloud_cover", column(1)?)?;
     let site = Site::new(36.1, -79.95)?;
     let models: [&dyn Forecaster; 3] = [
         &SolarModel::irradiance().site(site).trees(20).learning_rate(0.2),

@@ -1,5 +1,6 @@
 //! Finds a site and a panel from a series of shares of its peak.
 
+use forecast_core::internal::thinned;
 use forecast_core::{Series, Span};
 
 use super::quantile;
@@ -35,7 +36,7 @@ pub(super) fn locate(shares: &Series) -> Option<Site> {
     let working = days.filter(|(_, values)| values.iter().any(|&share| share > 10.0 * LIT));
     let indices: Vec<usize> =
         working.flat_map(|(n, values)| n * day..n * day + values.len()).collect();
-    for index in spread(&indices) {
+    for index in thinned(&indices, SAMPLES) {
         let (start, end) = interval(shares.grid(), index);
         let suns = [0.1, 0.9].map(|share| ephemeris.at(start + share * (end - start)).0);
         samples.push((suns, shares.values()[index] > threshold));
@@ -62,7 +63,8 @@ pub(super) fn locate(shares: &Series) -> Option<Site> {
 pub(super) fn orient(shares: &Series, site: Site) -> ClearSky {
     let sky = ClearSky::new(site);
     let mut track = SunTrack::new(site);
-    let samples: Vec<(f64, Vec<(Irradiance, SunPosition)>)> = spread(&bright(shares))
+    let samples: Vec<(f64, Vec<(Irradiance, SunPosition)>)> = thinned(&bright(shares), SAMPLES)
+        .into_iter()
         .map(|index| {
             let suns =
                 parts(interval(shares.grid(), index), 1800.0).map(|part| track.at(middle(part)));
@@ -104,13 +106,6 @@ fn bright(shares: &Series) -> Vec<usize> {
     }
     chosen.sort_unstable();
     chosen
-}
-
-/// About [`SAMPLES`] of `indices`, in order, at a spacing that does not lock onto the day.
-fn spread(indices: &[usize]) -> impl Iterator<Item = usize> {
-    let kept = SAMPLES as f64 / indices.len() as f64;
-    let golden = |rank: usize| (rank as f64 * 0.618_033_988_749_895).fract();
-    indices.iter().enumerate().filter(move |&(rank, _)| golden(rank) < kept).map(|(_, &at)| at)
 }
 
 /// The height from `lowest` to 90° and the turn with the least `misfit`: the best of a coarse

@@ -1,3 +1,4 @@
+use forecast_core::internal::check_positive;
 use forecast_core::{Error, Result};
 use serde::{Deserialize, Serialize};
 
@@ -91,9 +92,7 @@ impl PowerCurve {
 
     /// The same curve, with no power above `speed`. Fails unless that is positive.
     pub fn with_cut_out(self, speed: f64) -> Result<Self> {
-        if speed.is_nan() || speed <= 0.0 {
-            return Err(Error::parameter("cut_out", format!("must be positive, but is {speed}")));
-        }
+        check_positive("cut_out", speed)?;
         Ok(Self { cut_out: Some(speed), ..self })
     }
 

@@ -6,7 +6,7 @@ use forecast_core::search::SearchSpace;
 use forecast_core::testing::daily_cycle;
 use forecast_core::*;
 use linear_models::Ridge;
-use ts_backtest::{Backtest, Comparison, Conformal, Tuned};
+use ts_backtest::{Backtest, Comparison, Conformal, Holdout, Tuned};
 use ts_compose::{Cleaned, Lagged, Naive, Transformed};
 use ts_preprocess::Scaler;
 
@@ -151,5 +151,14 @@ fn impossible_schedules_are_errors() -> Result<()> {
     }
     let comparison = Comparison::new().with("a", backtest.run(&Naive::new(), &data)?)?;
     assert!(comparison.with("b", backtest.every(1).run(&Naive::new(), &data)?).is_err());
+    Ok(())
+}
+
+#[test]
+fn a_model_that_saw_all_the_data_has_no_held_out_forecasts() -> Result<()> {
+    let (data, task) = (ramp(100), Task::new(2));
+    let model = Naive::new().fit(&data, &task)?;
+    let forecasts = Holdout::new(0.2).every(5).forecasts(&model, &data.head(80), &task);
+    assert!(matches!(forecasts, Err(Error::TooShort { needed: 102, given: 80, .. })));
     Ok(())
 }

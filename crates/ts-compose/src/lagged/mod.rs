@@ -146,11 +146,9 @@ impl Lagged {
         if self.strategy == Strategy::Recursive && !task.levels().is_empty() {
             return Err(Error::no_quantiles("a recursive model"));
         }
-        if self.max_rows == 0 {
-            return Err(Error::parameter("max_rows", "must be at least 1"));
-        }
+        Error::check_range("max_rows", self.max_rows, 1..=usize::MAX)?;
         let (layout, info) = self.layout(data, info)?;
-        let training = Training::new(self, &layout, &info, task);
+        let training = Training { settings: self, layout: &layout, info: &info, task };
         let models = training.fit(&data.for_fitting())?;
         Ok(FittedLagged::new(info, layout, self.strategy, models))
     }

@@ -1,5 +1,4 @@
-use std::fmt;
-
+use forecast_core::internal::names;
 use serde::{Deserialize, Serialize};
 
 /// A summary of the latest values, for [`Lagged::rolling`](super::Lagged::rolling). Missing ones
@@ -17,6 +16,8 @@ pub enum Statistic {
     /// The highest value.
     Max,
 }
+
+names!(Statistic, "a statistic" { Mean = "mean", Deviation = "deviation", Min = "min", Max = "max" });
 
 impl Statistic {
     pub(super) fn of(self, values: &[f64]) -> f64 {
@@ -36,15 +37,4 @@ impl Statistic {
 fn mean(values: impl Iterator<Item = f64>) -> f64 {
     let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
     sum / count
-}
-
-impl fmt::Display for Statistic {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Mean => "mean",
-            Self::Deviation => "deviation",
-            Self::Min => "min",
-            Self::Max => "max",
-        })
-    }
 }

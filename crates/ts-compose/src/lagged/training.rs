@@ -1,8 +1,8 @@
 //! Building the training tables and fitting a regressor on each.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
+use forecast_core::internal::{map_with_progress, thinned_at_random};
 use forecast_core::{Dataset, Error, FitOptions, Matrix, ModelInfo, Result, Task, derive_seed};
 use rayon::prelude::*;
 
@@ -16,22 +16,13 @@ const MIN_ROWS: usize = 10;
 const MAX_CELLS: usize = 1 << 28;
 
 pub(super) struct Training<'a> {
-    settings: &'a Lagged,
-    layout: &'a Layout,
-    info: &'a ModelInfo,
-    task: &'a Task,
+    pub(super) settings: &'a Lagged,
+    pub(super) layout: &'a Layout,
+    pub(super) info: &'a ModelInfo,
+    pub(super) task: &'a Task,
 }
 
-impl<'a> Training<'a> {
-    pub(super) fn new(
-        settings: &'a Lagged,
-        layout: &'a Layout,
-        info: &'a ModelInfo,
-        task: &'a Task,
-    ) -> Self {
-        Self { settings, layout, info, task }
-    }
-
+impl Training<'_> {
     /// A model for each lead, or one for all.
     pub(super) fn fit(&self, data: &Dataset) -> Result<Vec<ScaledRegressor>> {
         let leads = match self.settings.strategy {
@@ -46,7 +37,9 @@ impl<'a> Training<'a> {
         let reader =
             RowReader::new((self.layout, &widths), self.info, data, self.info.min_history)?;
         let origins = self.origins(data, leads.start);
-        if origins.len().saturating_mul(reader.width()) > MAX_CELLS {
+        let pooled = if self.settings.strategy == Strategy::Pooled { leads.len() } else { 1 };
+        let rows = origins.len().saturating_mul(pooled).min(self.settings.max_rows);
+        if rows.saturating_mul(reader.width()) > MAX_CELLS {
             let problem = format!("and the columns make a table of over {MAX_CELLS} numbers");
             return Err(Error::parameter("max_rows", problem));
         }
@@ -57,16 +50,12 @@ impl<'a> Training<'a> {
         if self.settings.strategy != Strategy::Direct || leads.len() == 1 {
             return Ok(vec![tables.fit(leads, &self.task.fit_options())?]);
         }
-        let (monitor, done) = (self.task.progress(), AtomicUsize::new(0));
-        let fits = leads.clone().into_par_iter().map(|lead| {
-            monitor.check()?;
+        let monitor = self.task.progress();
+        map_with_progress(monitor, "leads", leads, |lead| {
             let seed = derive_seed(self.task.random_seed(), lead as u64);
             let options = self.task.fit_options().seed(seed).monitor(monitor.silent());
-            let model = tables.fit(lead..lead + 1, &options)?;
-            monitor.report("leads", done.fetch_add(1, Ordering::Relaxed) + 1, leads.len())?;
-            Ok(model)
-        });
-        fits.collect::<Vec<_>>().into_iter().collect()
+            tables.fit(lead..lead + 1, &options)
+        })
     }
 
     /// The origins to learn from. One whose last value is missing would teach the wrong lags.
@@ -77,15 +66,8 @@ impl<'a> Training<'a> {
         self.thinned(usable.len()).map(|index| usable[index]).collect()
     }
 
-    /// Up to `max_rows` rising indices below `count`: one at random from each equal stretch, since
-    /// a fixed stride could keep to one hour of the day.
     fn thinned(&self, count: usize) -> impl Iterator<Item = usize> {
-        let (kept, seed) = (count.min(self.settings.max_rows), self.task.random_seed());
-        let edge = move |index: usize| (index as u128 * count as u128 / kept as u128) as usize;
-        (0..kept).map(move |index| {
-            let stretch = (edge(index + 1) - edge(index)) as u64;
-            edge(index) + (derive_seed(seed, index as u64) % stretch) as usize
-        })
+        thinned_at_random(count, self.settings.max_rows, self.task.random_seed())
     }
 }
 
@@ -107,8 +89,7 @@ impl Tables<'_> {
         let actual = |(row, lead): (usize, usize)| target.get(self.origins[row] + lead).copied();
         let present =
             |pair| actual(pair).filter(|value| !value.is_nan()).map(|value| (pair, value));
-        let (pairs, y): (Vec<_>, Vec<_>) =
-            pairs.filter_map(present).take(MAX_CELLS / width).unzip();
+        let (pairs, y): (Vec<_>, Vec<_>) = pairs.filter_map(present).unzip();
         if y.len() < MIN_ROWS.min(self.training.settings.max_rows) {
             let what = format!("learning from the complete rows of `{}`", self.data.name());
             return Err(Error::too_short(what, MIN_ROWS, y.len()));

@@ -160,3 +160,10 @@ fn absurd_or_empty_settings_are_refused() {
     assert!(matches!(fit(ridge().lags([48])), Err(Error::TooShort { needed: 59, given: 50, .. })));
     assert!(matches!(fit(ridge().lags([usize::MAX])), Err(Error::TooShort { .. })));
 }
+
+#[test]
+fn a_pooled_table_that_is_too_large_is_refused() {
+    let pooled = Lagged::new(Spy::default()).lags(1..=20).strategy(Strategy::Pooled);
+    let fitted = pooled.max_rows(1_000_000_000).fit(&hourly(ramp(8000, 0.0)), &Task::new(4000));
+    assert!(matches!(fitted, Err(Error::Parameter { name, .. }) if name == "max_rows"));
+}

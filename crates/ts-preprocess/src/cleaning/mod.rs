@@ -3,6 +3,7 @@ mod report;
 mod sentinels;
 mod spikes;
 
+use forecast_core::internal::check_positive;
 use forecast_core::{Error, Result, Series, Span, Step};
 use serde::{Deserialize, Serialize};
 
@@ -150,12 +151,7 @@ impl Cleaning {
 
     fn check(&self, step: Step) -> Result<()> {
         self.range.map_or(Ok(()), check_range)?;
-        if let Some(threshold) = self.spikes.filter(|&x| x.is_nan() || x <= 0.0) {
-            return Err(Error::parameter(
-                "spikes",
-                format!("must be positive, but is {threshold}"),
-            ));
-        }
+        self.spikes.map_or(Ok(()), |threshold| check_positive("spikes", threshold))?;
         if let Some(length) = self.flat_lines.filter(|length| length.to_steps(step) < 2) {
             let problem = format!("must be at least two steps of {step}, but is {length}");
             return Err(Error::parameter("flat_lines", problem));

@@ -1,5 +1,5 @@
-use forecast_core::{Error, Grid, Matrix, Result, Series};
-use jiff::civil::Date;
+use forecast_core::{Error, Matrix, Result, Series};
+use jiff::civil::{Date, Time};
 
 /// A series as a row per local day and a column per slot of the wall clock.
 ///
@@ -35,7 +35,9 @@ impl DayTable {
         let slots = step.per_day() as usize;
         let (mut dates, mut cells) = (Vec::new(), Vec::new());
         for (index, &value) in series.values().iter().enumerate() {
-            let (date, slot) = Self::place(series.grid(), index);
+            let clock = series.grid().clock(index);
+            let seconds = clock.time().duration_since(Time::midnight()).as_secs();
+            let (date, slot) = (clock.date(), (seconds / step.as_seconds()) as usize);
             if dates.last().is_none_or(|&last| last < date) {
                 dates.push(date);
                 cells.resize(dates.len() * slots, (0.0, 0.0));
@@ -47,13 +49,6 @@ impl DayTable {
         }
         let means: Vec<f64> = cells.iter().map(|(sum, count)| sum / count).collect();
         Ok(Self { values: Matrix::new(dates.len(), slots, means)?, dates })
-    }
-
-    /// The date and the slot to which the value at `index` of `grid` belongs.
-    pub fn place(grid: &Grid, index: usize) -> (Date, usize) {
-        let clock = grid.clock(index);
-        let seconds = clock.time().duration_since(jiff::civil::Time::midnight()).as_secs();
-        (clock.date(), (seconds / grid.step().as_seconds()) as usize)
     }
 
     /// The date of each row.

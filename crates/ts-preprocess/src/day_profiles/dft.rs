@@ -19,9 +19,7 @@ use realfft::RealFftPlanner;
 /// ```
 pub fn dft_features(days: MatrixView<'_>, coefficients: usize) -> Result<Matrix> {
     let slots = days.columns();
-    if coefficients == 0 {
-        return Err(Error::parameter("coefficients", "must be at least 1"));
-    }
+    Error::check_range("coefficients", coefficients, 1..=usize::MAX)?;
     if slots == 0 {
         return Err(Error::too_short("a day", 1, 0));
     }

@@ -104,9 +104,7 @@ impl DayProfiles {
 
 /// A small radius that gives at most `count` clusters, by bisection.
 fn radius_for(points: MatrixView<'_>, count: usize) -> Result<f64> {
-    if count == 0 {
-        return Err(Error::parameter("profiles", "must be at least 1"));
-    }
+    Error::check_range("profiles", count, 1..=usize::MAX)?;
     let reach = points.iter_rows().map(|point| distance(point, points.row(0))).fold(0.0, f64::max);
     let (mut too_small, mut enough) = (0.0, 2.0 * reach);
     for _ in 0..12 {

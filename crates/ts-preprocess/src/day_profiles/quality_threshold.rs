@@ -28,12 +28,7 @@ pub(super) fn clusters(
     points: MatrixView<'_>,
     threshold: f64,
 ) -> Result<impl Iterator<Item = Vec<usize>>> {
-    if threshold < 0.0 || threshold.is_nan() {
-        return Err(Error::parameter(
-            "threshold",
-            format!("must be 0 or more, but is {threshold}"),
-        ));
-    }
+    Error::check_range("threshold", threshold, 0.0..=f64::INFINITY)?;
     if points.rows() > MAX_POINTS {
         let rows = points.rows();
         return Err(Error::data(format!(

@@ -45,8 +45,9 @@ fn a_period_need_not_be_whole_steps() {
 #[test]
 fn a_holiday_column_gives_what_its_dates_give() {
     let dates = [date(2024, 3, 28), date(2024, 4, 2)];
-    for step in [Step::minutes(30), Step::days(1)] {
-        let (grid, len) = (paris("2024-03-25", step), 12 * step.per_day() as usize);
+    let days = [("2024-03-25", Step::days(1)), ("2024-03-25T19:00", Step::days(1))];
+    for (start, step) in [("2024-03-25", Step::minutes(30))].into_iter().chain(days) {
+        let (grid, len) = (paris(start, step), 12 * step.per_day() as usize);
         let flags: Vec<f64> =
             (0..len).map(|i| f64::from(dates.contains(&grid.clock(i).date()))).collect();
         let cut =

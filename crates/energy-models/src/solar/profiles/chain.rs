@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use ts_preprocess::{DayTable, FittedDayProfiles};
 
 use super::days::Days;
-use crate::solar::{mean, or};
+use crate::statistics::{mean, or};
 
 /// The fewest days from which a classifier is learnt.
 pub(super) const MIN_DAYS: usize = 8;

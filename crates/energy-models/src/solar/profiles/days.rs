@@ -1,13 +1,14 @@
 use std::ops::Range;
 
 use forecast_core::{Result, Series};
+use jiff::civil::Time;
 use jiff::tz::{Offset, TimeZone};
 use ts_preprocess::DayTable;
 
 use crate::solar::clouds::CloudForecast;
 use crate::solar::sky::{Signal, Sky, TWILIGHT};
 use crate::solar::station::Station;
-use crate::solar::{or, weighted_mean};
+use crate::statistics::{or, weighted_mean};
 
 /// The share of a day's light that must have been measured for the day to take a profile.
 const MIN_SEEN: f64 = 0.25;
@@ -38,8 +39,9 @@ impl<'a> Days<'a> {
         let hours = station.site().map_or(0, |site| (site.longitude() / 15.0).round() as i32);
         let grid = grid.clone().with_zone(TimeZone::fixed(Offset::from_seconds(3600 * hours)?));
         let series = Series::new(grid.clone(), [])?;
-        let (slots, first_slot) =
-            (DayTable::new(&series)?.values().columns(), DayTable::place(&grid, 0).1);
+        let slots = DayTable::new(&series)?.values().columns();
+        let since_midnight = grid.clock(0).time().duration_since(Time::midnight()).as_secs();
+        let first_slot = (since_midnight / grid.step().as_seconds()) as usize;
         let mut days =
             Self { sky, signal, series, means: Vec::new(), clouds: None, slots, first_slot };
 

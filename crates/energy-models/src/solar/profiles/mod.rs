@@ -1,22 +1,23 @@
 mod chain;
 mod days;
+mod fitted;
 mod validation;
 
 use std::ops::Range;
 
 use energy_physics::{Site, SiteCurve};
-use forecast_core::{Dataset, Error, ModelInfo, Result, SavedForecaster, Task};
+use forecast_core::{Dataset, Error, ModelInfo, Result, Task};
 use kernel_svr::{FittedSvc, Svc};
-use serde::{Deserialize, Serialize};
-use ts_preprocess::{DayProfiles, FittedDayProfiles};
+use ts_preprocess::DayProfiles;
 
 use super::clouds::CloudForecast;
 use super::sky::{MAX_INDEX, Quantity, Signal, Sky};
-use super::station::{Outlook, Station, lit_leads};
-use super::{or, solar_forecaster};
+use super::station::Station;
+use crate::statistics::or;
 use chain::{Chain, TypicalDays};
 use days::Days;
-use validation::{DayAhead, Validation};
+pub use fitted::FittedSolarProfiles;
+use validation::Validation;
 
 /// Later days are treated as the last of these.
 const VALIDATED_DAYS: usize = 14;
@@ -170,70 +171,4 @@ fn index_of(
         or(value / (station.curve.peak() * sky.clear[at]), 0.0).min(MAX_INDEX)
     };
     Ok(values.values().iter().zip(positions).map(index).collect())
-}
-
-/// A fitted [`SolarProfiles`].
-#[derive(Debug, Serialize, Deserialize)]
-pub struct FittedSolarProfiles {
-    info: ModelInfo,
-    station: Station,
-    signal: Signal,
-    clouds: Option<CloudForecast>,
-    typical: TypicalDays,
-    past_days: usize,
-    classifier: Option<FittedSvc>,
-    mean_day: Option<SiteCurve>,
-    ahead: Vec<DayAhead>,
-}
-
-impl FittedSolarProfiles {
-    /// The typical days from the site's midnight on: of the index, or in shares of the peak for
-    /// [`SolarProfiles::published`].
-    pub fn profiles(&self) -> &FittedDayProfiles {
-        &self.typical.profiles
-    }
-
-    /// How many past days the classifier reads.
-    pub fn past_days(&self) -> usize {
-        self.past_days
-    }
-
-    fn outlook(&self, sky: &Sky) -> Result<Vec<Outlook>> {
-        let days = Days::new(sky, &self.station, self.signal, self.clouds.as_ref())?;
-        let chain = Chain::new(&self.typical, &days)?;
-        let (task, origin) = (&self.info.task, sky.len());
-        let (end, today) = (origin + task.leads().end, days.place(origin).0);
-        // A day that is well under way keeps the profile that it has shown so far.
-        let mut labels = Vec::from_iter(chain.labels.get(today).copied().flatten());
-        let first = today + labels.len();
-        let count = days.place(end - 1).0 + 1 - first;
-        labels.extend(chain.roll(self.classifier.as_ref(), self.past_days, first, count)?);
-
-        let anchor = self
-            .mean_day
-            .as_ref()
-            .map(|curve| index_of(curve, &self.station, sky, origin..end))
-            .transpose()?;
-        let step = |lead: usize| {
-            let (at, base) = (origin + lead, anchor.as_ref().map_or(0.0, |anchor| anchor[lead]));
-            let day = days.place(at).0;
-            let rule = &self.ahead[day.saturating_sub(first).min(self.ahead.len() - 1)];
-            let profile = self.typical.index(labels[day - today], &days, at);
-            let point = (base + rule.trust * (profile - base)).min(MAX_INDEX);
-            let quantiles =
-                rule.errors.around(point, [point, sky.clear[at]], 1.0, task.levels().len());
-            Outlook { lead, point, quantiles }
-        };
-        Ok(lit_leads(sky, task.leads()).into_iter().map(step).collect())
-    }
-}
-
-solar_forecaster!(SolarProfiles, FittedSolarProfiles);
-
-#[typetag::serde(name = "solar-profiles")]
-impl SavedForecaster for FittedSolarProfiles {
-    fn validate(&self) -> Result<()> {
-        Error::check_range("past_days", self.past_days, 1..=MAX_PAST_DAYS)?;
-        Error::check_range("days ahead", self.ahead.len(), 1..=VALIDATED_DAYS)
-    }
 }

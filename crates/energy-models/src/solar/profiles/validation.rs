@@ -1,12 +1,13 @@
+use forecast_core::internal::map_in_parallel;
 use forecast_core::{FitOptions, Result};
 use kernel_svr::Svc;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::chain::Chain;
 use crate::solar::sky::MAX_INDEX;
 use crate::solar::spread::{ErrorTable, Miss};
-use crate::solar::{FOLDS, best_share, fold, mean};
+use crate::solar::{FOLDS, best_share, fold};
+use crate::statistics::mean;
 
 /// The study's range for the number of past days.
 const MAX_MEMORY: usize = 24;
@@ -39,7 +40,7 @@ impl Validation<'_> {
             Ok((mean(errors.map(|error| error * error)), memory))
         };
         let longest = (days.means.len() / 8).clamp(1, MAX_MEMORY);
-        let losses = (1..=longest).into_par_iter().map(loss).collect::<Result<Vec<_>>>()?;
+        let losses = map_in_parallel(1..=longest, loss)?;
         Ok(losses.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or(1, |(_, memory)| memory))
     }
 

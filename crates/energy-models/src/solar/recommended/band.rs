@@ -7,6 +7,7 @@ use tree_models::Boosting;
 
 use super::inputs::Reader;
 use super::table::{Table, filled};
+use crate::leads::label;
 use crate::solar::spread::{ErrorTable, Miss};
 use crate::solar::station::{Outlook, lit_leads};
 
@@ -143,7 +144,7 @@ impl Band {
         let shares = shares.chain([("usual index", rest.max(0.0))]);
         let parts: Vec<_> =
             shares.map(|(name, share)| format!("{name} {:.0} %", 100.0 * share)).collect();
-        (format!("leads {} to {}", self.leads.start, self.leads.end - 1), parts.join(", "))
+        (label(&self.leads), parts.join(", "))
     }
 
     /// Those of the last learner, counted once for each lead.

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::weather::{Column, Covariate, seconds_of_day};
 use crate::solar::sky::{Daylight, Sky};
 use crate::solar::station::Station;
-use crate::solar::{mean, or, weighted_mean};
+use crate::statistics::{mean, or, weighted_mean};
 
 /// How far back a forecast reads.
 pub(super) const HISTORY: Span = Span::days(15);

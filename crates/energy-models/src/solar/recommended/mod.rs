@@ -3,12 +3,9 @@ mod inputs;
 mod table;
 mod weather;
 
-use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use energy_physics::{Site, SiteCurve};
+use forecast_core::internal::map_with_progress;
 use forecast_core::{Dataset, Error, ModelInfo, Result, SavedForecaster, Span, Task};
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use tree_models::Boosting;
 
@@ -119,14 +116,9 @@ impl SolarModel {
         let trees = (suits_trees && self.trees > 0).then(|| self.boosting(data));
         let inputs = Inputs::learn(&sky, &station)?;
         let reader = inputs.reader(&sky, &station, task)?;
-        let ranges: Vec<_> = lead_bands(task.leads()).collect();
-        let finished = AtomicUsize::new(0);
-        let fit = |leads: &Range<usize>| {
-            let band = Band::fit(&reader, leads.clone(), trees.as_ref(), task)?;
-            let done = finished.fetch_add(1, Ordering::Relaxed) + 1;
-            task.progress().report("bands of leads", done, ranges.len()).map(|()| band)
-        };
-        let bands = ranges.par_iter().map(fit).collect::<Result<Vec<_>>>()?;
+        let fit = |leads| Band::fit(&reader, leads, trees.as_ref(), task);
+        let bands =
+            map_with_progress(task.progress(), "bands of leads", lead_bands(task.leads()), fit)?;
 
         info.choices.extend(inputs.choices().chain(bands.iter().map(Band::choice)));
         let names = inputs.names();

@@ -1,9 +1,11 @@
 use std::ops::Range;
 
+use forecast_core::internal::thinned;
 use forecast_core::{FitOptions, Matrix, Regressor, Result, Span, Task, derive_seed};
 
 use super::inputs::Reader;
-use crate::solar::{FOLDS, best_share, fold, mean, or, thinned};
+use crate::solar::{FOLDS, best_share, fold};
+use crate::statistics::{mean, or};
 
 /// The most rows, and the number up to which a value is repeated at other leads.
 const MAX_ROWS: usize = 50_000;

@@ -4,9 +4,9 @@ use energy_physics::ClearSky;
 use forecast_core::{Grid, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::solar::mean;
 use crate::solar::sky::{DARK, Sky};
 use crate::solar::station::Station;
+use crate::statistics::mean;
 
 const KNOTS: usize = 12;
 /// The weight, in values at full sun, with which the usual index enters each knot.

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::solar::clouds::CloudForecast;
 use crate::solar::sky::{Signal, Sky};
-use crate::solar::{mean, or};
+use crate::statistics::{mean, or};
 
 /// The last daytime index is held for this long.
 const HOLD: Span = Span::days(2);

@@ -1,22 +1,22 @@
 mod design;
+mod fitted;
 mod search;
 
 use energy_physics::Site;
-use forecast_core::{
-    Dataset, Error, FittedRegressor, ModelInfo, Result, SavedForecaster, Span, Task,
-};
+use forecast_core::internal::{map_in_parallel, thinned};
+use forecast_core::{Dataset, Error, FittedRegressor, ModelInfo, Result, Span, Task};
 use genetic_opt::GeneticSearch;
-use kernel_svr::{FittedSvr, Svr};
-use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
-use ts_preprocess::Embedding;
+use kernel_svr::Svr;
 
 use super::clouds::CloudForecast;
-use super::sky::{Quantity, Signal, Sky};
+use super::lead_bands;
+use super::sky::{Quantity, Signal};
 use super::spread::ErrorTable;
-use super::station::{Outlook, Station, lit_leads};
-use super::{lead_bands, solar_forecaster, thinned};
+use super::station::Station;
+use crate::leads::label;
 use design::{Delays, Tables};
+pub use fitted::FittedSolarSvr;
+use fitted::SvrBand;
 use search::Validation;
 
 /// Each lead keeps its own support vectors.
@@ -170,17 +170,14 @@ impl SolarSvr {
                 Some(fixed) => fixed.clone(),
                 None => {
                     let (choice, summary) = validation.search(self, task)?;
-                    info = info.with_choice(
-                        format!("leads {} to {}", leads.start, leads.end - 1),
-                        summary,
-                    );
+                    info = info.with_choice(label(&leads), summary);
                     choice
                 }
             };
             let fit = |lead: usize| {
                 tables.fit(&svr, delays, lead, &thinned(&tables.targets(lead), max_rows), &options)
             };
-            let machines = leads.into_par_iter().map(fit).collect::<Result<Vec<_>>>()?;
+            let machines = map_in_parallel(leads, fit)?;
             notes.extend(machines.iter().flat_map(|machine| machine.notes()));
             bands.push(SvrBand {
                 delays,
@@ -191,63 +188,5 @@ impl SolarSvr {
         let history = bands.iter().map(|band| band.delays.history(&sky)).max();
         let info = info.with_history(0, history).with_notes(notes);
         Ok(FittedSolarSvr { info, station, signal: self.signal, clouds, usual, bands })
-    }
-}
-
-/// A fitted [`SolarSvr`].
-#[derive(Debug, Serialize, Deserialize)]
-pub struct FittedSolarSvr {
-    info: ModelInfo,
-    station: Station,
-    signal: Signal,
-    clouds: Option<CloudForecast>,
-    /// The index that stands in for a missing one.
-    usual: f64,
-    bands: Vec<SvrBand>,
-}
-
-#[derive(Debug, Serialize, Deserialize)]
-struct SvrBand {
-    delays: Delays,
-    /// One for each lead, or none if there was too little daylight.
-    machines: Vec<Box<dyn FittedRegressor>>,
-    errors: ErrorTable,
-}
-
-impl FittedSolarSvr {
-    /// The embedding and the machine for `lead`; `None` if the model has none for it.
-    pub fn machine(&self, lead: usize) -> Option<(Embedding, &FittedSvr)> {
-        let mut bands = lead_bands(self.info.task.leads()).zip(&self.bands);
-        let (leads, SvrBand { delays, machines, .. }) =
-            bands.find(|(leads, _)| leads.contains(&lead))?;
-        let machine = machines.get(lead - leads.start)?.as_any().downcast_ref()?;
-        Some((Embedding::new(delays.dimension, delays.delay).ok()?, machine))
-    }
-
-    fn outlook(&self, sky: &Sky) -> Result<Vec<Outlook>> {
-        let tables = Tables::new(sky, self.signal, self.clouds.as_ref(), self.usual)?;
-        let mut outlook = Vec::new();
-        for (leads, band) in lead_bands(self.info.task.leads()).zip(&self.bands) {
-            for lead in lit_leads(sky, leads.clone()) {
-                let at = sky.len() + lead;
-                let point = match band.machines.get(lead - leads.start) {
-                    Some(machine) => tables.predict(&**machine, band.delays, lead, &[at])?[0],
-                    None => self.usual,
-                };
-                let levels = self.info.task.levels().len();
-                let quantiles = band.errors.around(point, [point, sky.clear[at]], 1.0, levels);
-                outlook.push(Outlook { lead, point, quantiles });
-            }
-        }
-        Ok(outlook)
-    }
-}
-
-solar_forecaster!(SolarSvr, FittedSolarSvr);
-
-#[typetag::serde(name = "solar-svr")]
-impl SavedForecaster for FittedSolarSvr {
-    fn validate(&self) -> Result<()> {
-        self.bands.iter().try_for_each(|band| band.delays.checked_window().map(drop))
     }
 }

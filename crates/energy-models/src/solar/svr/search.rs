@@ -1,5 +1,6 @@
 use std::ops::Range;
 
+use forecast_core::internal::thinned;
 use forecast_core::search::{Params, SearchOptions, SearchSpace, minimize};
 use forecast_core::{FitOptions, Result, Span, Task};
 use kernel_svr::Svr;
@@ -8,7 +9,8 @@ use super::SolarSvr;
 use super::design::{Delays, Tables};
 use crate::solar::sky::MAX_INDEX;
 use crate::solar::spread::{ErrorTable, Miss};
-use crate::solar::{FOLDS, fold, mean, thinned};
+use crate::solar::{FOLDS, fold};
+use crate::statistics::mean;
 
 /// The rows on which a trial is trained, and the most on which it is scored.
 const TRAINING_ROWS: usize = 1000;
