@@ -3,6 +3,7 @@
 use std::hint::black_box;
 
 use criterion::Criterion;
+use wattcast::knn::NeighbourIndex;
 use wattcast::prelude::*;
 
 fn main() -> Result<()> {

@@ -1,6 +1,7 @@
 //! A year of hourly clear sky, and the clear-day curve learnt from it.
 
 use criterion::Criterion;
+use wattcast::physics::SiteCurve;
 use wattcast::prelude::*;
 
 fn main() -> Result<()> {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use wattcast::knn::NeighbourIndex;
 use wattcast::prelude::*;
 
 use crate::Row;
@@ -103,7 +104,7 @@ fn svr_grid(folder: &Path) -> Result<()> {
         .gamma((-2..=1).map(|power| 4f64.powi(power) / x.columns() as f64));
     let (seconds, grid) = timed(1, || search.run(x.view(), &y, &FitOptions::new()))?;
     report("grid_seconds", seconds);
-    report("best_nmae", 100.0 * grid.best().error);
+    report("best_nmae", 100.0 * grid.best().mae);
     report("best_c", grid.best().c);
     report("best_gamma", grid.best().gamma);
     report("not_converged", grid.trials().iter().filter(|trial| !trial.converged).count() as f64);

@@ -75,7 +75,7 @@ fn step(folder: &Path) -> Result<()> {
         }
     });
     let network = Mlp::new().hidden(40).trainer(Trainer::LevenbergMarquardt);
-    let network = network.validation(0.0).max_iterations(1);
+    let network = network.validation_share(0.0).epochs(1);
     let (seconds, fitted) =
         timed(1, || network.fit(x.view(), &residual[YEAR - ROWS..], &FitOptions::new()))?;
     report("seconds", seconds);

@@ -6,7 +6,7 @@ use std::path::Path;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use wattcast::models::PvNetwork;
-use wattcast::nets::{Architecture, FittedSequenceNet, RateSchedule, SequenceNet};
+use wattcast::nets::{FittedSequenceNet, NetArchitecture, RateSchedule, SequenceNet};
 use wattcast::{Dataset, FitOptions, Forecaster, Grid, Matrix, Result, Series, Stamp, Step, Task};
 
 use crate::Row;
@@ -53,7 +53,7 @@ fn epoch(net: SequenceNet, count: usize) -> Result<(f64, FittedSequenceNet)> {
     let mut random = ChaCha8Rng::seed_from_u64(0);
     let x = Matrix::from_fn(count, 24, |_, _| random.random());
     let y: Vec<f64> = (0..count).map(|_| random.random()).collect();
-    let net = net.epochs(1).batch_size(128).validation(0.0);
+    let net = net.epochs(1).batch_size(128).validation_share(0.0);
     let net = net.learning_rate(0.001).schedule(RateSchedule::Constant);
     timed(3, || net.fit(x.view(), &y, &FitOptions::new()))
 }
@@ -62,10 +62,10 @@ fn epoch(net: SequenceNet, count: usize) -> Result<(f64, FittedSequenceNet)> {
 pub(super) fn six_networks(folder: &Path) -> Result<()> {
     let data = lyon(folder)?;
     let score = |&architecture| rmse(&PvNetwork::new(architecture), &data);
-    let scores: Vec<f64> = Architecture::ALL.iter().map(score).collect::<Result<_>>()?;
+    let scores: Vec<f64> = NetArchitecture::ALL.iter().map(score).collect::<Result<_>>()?;
     report("best_network_rmse", scores.iter().copied().fold(f64::MAX, f64::min));
     report("worst_network_rmse", scores.iter().copied().fold(0.0, f64::max));
-    for (architecture, score) in Architecture::ALL.iter().zip(scores) {
+    for (architecture, score) in NetArchitecture::ALL.iter().zip(scores) {
         report(format_args!("{architecture}_rmse"), score);
     }
     Ok(())
@@ -73,7 +73,7 @@ pub(super) fn six_networks(folder: &Path) -> Result<()> {
 
 fn tuned(folder: &Path) -> Result<()> {
     let data = lyon(folder)?;
-    for &architecture in Architecture::ALL {
+    for &architecture in NetArchitecture::ALL {
         let search = PvNetwork::new(architecture).tuned().trials(TRIALS);
         report(format_args!("{architecture}_tuned_rmse"), rmse(&search, &data)?);
     }

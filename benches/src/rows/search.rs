@@ -71,11 +71,10 @@ impl Problem {
         for (axis, &(low, high)) in self.bounds.iter().enumerate() {
             space = space.real(format!("x{axis}"), low..=high);
         }
-        let history =
-            minimize(optimizer, &space, &SearchOptions::trials(trials).seed(seed), |x| {
-                let point = x.iter().map(|(name, _)| x.real(name)).collect::<Result<Vec<_>>>()?;
-                Ok((self.function)(&point))
-            })?;
+        let history = minimize(optimizer, &space, &SearchOptions::new(trials).seed(seed), |x| {
+            let point = x.iter().map(|(name, _)| x.real(name)).collect::<Result<Vec<_>>>()?;
+            Ok((self.function)(&point))
+        })?;
         Ok(history.best_loss() - self.minimum)
     }
 

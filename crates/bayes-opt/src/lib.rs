@@ -11,4 +11,5 @@ mod search;
 mod settings;
 
 pub use acquisition::Acquisition;
+pub use forecast_core;
 pub use settings::BayesSearch;

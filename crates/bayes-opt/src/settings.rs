@@ -15,7 +15,7 @@ use crate::search::Guided;
 /// | `initial_trials` | two per parameter, from 5 to 20 | 1 to 1,000 |
 /// | `batch` | 1 | 1 to 100 |
 /// | `starts` | 6 | 1 to 1,000 |
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct BayesSearch {
     pub(crate) acquisition: Acquisition,
     pub(crate) initial_trials: Option<usize>,
@@ -66,6 +66,6 @@ impl Optimizer for BayesSearch {
         if let Acquisition::ConfidenceBound(deviations) = self.acquisition {
             Error::check_range("confidence_bound", deviations, 0.0..=100.0)?;
         }
-        Ok(Box::new(Guided::new(*self, space, seed)?))
+        Ok(Box::new(Guided::new(self.clone(), space, seed)?))
     }
 }

@@ -129,7 +129,7 @@ impl FittedTransform for FittedCloudinessIndex {
         forecast.map(|step, index| index.max(0.0) * reference.values()[step])
     }
 
-    fn history(&self) -> Option<usize> {
+    fn history_needed(&self) -> Option<usize> {
         Some(self.held_steps)
     }
 

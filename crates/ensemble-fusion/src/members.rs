@@ -37,7 +37,7 @@ impl Team<'_> {
         chosen: &[usize],
         work: impl Fn(&dyn Forecaster, &Task) -> Result<T> + Sync,
     ) -> Result<Vec<(usize, T)>> {
-        let (monitor, done) = (self.task.progress(), AtomicUsize::new(0));
+        let (monitor, done) = (self.task.progress_monitor(), AtomicUsize::new(0));
         // Members differ widely in cost, so each is a job of its own.
         let results = chosen.par_iter().with_max_len(1).map(|&index| {
             monitor.check()?;

@@ -3,6 +3,7 @@ use std::sync::Arc;
 use jiff::Timestamp;
 
 use crate::internal::present_len;
+use crate::series::check_padding;
 use crate::{Error, Grid, Recent, Result, Series, Step, Task};
 
 /// A target with its covariates, cut at an origin: all that a model may know at that moment.
@@ -42,9 +43,6 @@ struct Columns {
     limit: usize,
 }
 
-/// The most missing values that aligning or moving an origin may add to a column.
-const MAX_PADDING: u64 = 10_000_000;
-
 impl Dataset {
     /// A target alone, with its origin just after the last value.
     pub fn new(name: impl AsRef<str>, target: Series) -> Self {
@@ -58,7 +56,7 @@ impl Dataset {
     /// Fails if its stamps are not on the target's grid, or the name has another role.
     pub fn with_observed(mut self, name: impl AsRef<str>, series: Series) -> Result<Self> {
         let name = name.as_ref();
-        let column = padded(self.aligned(name, &series, &self.known)?, self.len())?;
+        let column = self.aligned(name, &series, &self.known)?.padded(self.len())?;
         self.observed = self.observed.with(name, column.slice(..self.len()));
         Ok(self)
     }
@@ -69,7 +67,7 @@ impl Dataset {
     /// Fails if its stamps are not on the target's grid, or the name has another role.
     pub fn with_known(mut self, name: impl AsRef<str>, series: Series) -> Result<Self> {
         let name = name.as_ref();
-        let column = padded(self.aligned(name, &series, &self.observed)?, self.len())?;
+        let column = self.aligned(name, &series, &self.observed)?.padded(self.len())?;
         let end = present_len(column.values()).max(self.len());
         self.known = self.known.with(name, column.slice(..end));
         Ok(self)
@@ -102,14 +100,11 @@ impl Dataset {
     ///
     /// Fails if `origin` is off the grid, before the start, or absurdly far past the end.
     pub fn before(&self, origin: Timestamp) -> Result<Self> {
-        let Ok(len) = usize::try_from(self.grid().position(origin)?) else {
-            let start = self.grid().start();
-            return Err(Error::data(format!("the origin {origin} precedes the start, {start}")));
-        };
+        let len = self.target.index_of(origin)?;
         if len <= self.len() {
             return Ok(self.head(len));
         }
-        self.with_target(padded(self.target.clone(), len)?)
+        self.with_target(self.target.clone().padded(len)?)
     }
 
     /// The cut that sees the first `count` values, or all of them if there are fewer.
@@ -247,26 +242,6 @@ impl Dataset {
     }
 }
 
-fn check_padding(count: usize) -> Result<()> {
-    if count as u64 > MAX_PADDING {
-        return Err(Error::data(format!(
-            "a time lies {count} steps away from the data, and the limit is {MAX_PADDING}"
-        )));
-    }
-    Ok(())
-}
-
-/// `series`, with missing values added until it has `len`.
-fn padded(series: Series, len: usize) -> Result<Series> {
-    if series.len() >= len {
-        return Ok(series);
-    }
-    check_padding(len - series.len())?;
-    let mut values = series.values().to_vec();
-    values.resize(len, f64::NAN);
-    series.with_values(values)
-}
-
 impl Columns {
     fn new(all: Vec<(Arc<str>, Series)>) -> Self {
         Self { all: Arc::new(all), skip: 0, limit: usize::MAX }
@@ -317,7 +292,7 @@ impl Columns {
         if self.limit >= len && self.all.iter().all(|(_, series)| series.len() >= self.skip + len) {
             return Ok(self.clone());
         }
-        let all = self.visible().map(|(name, series)| Ok((name, padded(series, len)?)));
+        let all = self.visible().map(|(name, series)| Ok((name, series.padded(len)?)));
         Ok(Self::new(all.collect::<Result<_>>()?))
     }
 }

@@ -1,6 +1,7 @@
 use std::ops::Range;
 
 use jiff::Timestamp;
+use serde::{Serialize, Serializer};
 
 use crate::info::extend_distinct;
 use crate::task::check_levels;
@@ -8,7 +9,8 @@ use crate::{Error, Grid, Matrix, Result};
 
 /// Point values and quantiles on a grid, with notes on how they came about.
 ///
-/// Every value is finite, and the quantiles never cross.
+/// Every value is finite, and the quantiles never cross. It serialises as `times` in RFC 3339,
+/// `values`, `levels`, `quantiles` with a curve for each level, and `notes`.
 ///
 /// ```
 /// use forecast_core::{Forecast, Grid, Matrix, Step};
@@ -158,5 +160,21 @@ impl Forecast {
             self.quantiles.iter_mut().zip(&row).for_each(|(curve, &value)| curve[step] = value);
         }
         Ok(self)
+    }
+}
+
+impl Serialize for Forecast {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Fields<'a> {
+            times: Vec<String>,
+            values: &'a [f64],
+            levels: &'a [f64],
+            quantiles: &'a [Vec<f64>],
+            notes: &'a [String],
+        }
+        let Self { grid, values, levels, quantiles, notes } = self;
+        let times = self.iter().map(|(time, _)| grid.format(time)).collect();
+        Fields { times, values, levels, quantiles, notes }.serialize(serializer)
     }
 }

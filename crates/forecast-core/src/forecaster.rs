@@ -24,21 +24,9 @@ pub trait FittedForecaster: Debug + Send + Sync {
         data.iter().map(|cut| self.predict(cut)).collect()
     }
 
-    /// [`predict_many`](Self::predict_many) without the spare steps of a [`Task::covering`]: a
-    /// horizon of a day gives 23, 24 or 25 hours, and known columns need reach no further.
-    fn predict_spans(&self, data: &[Dataset]) -> Result<Vec<Forecast>> {
-        let task = &self.info().task;
-        let cuts = data.iter().map(|cut| task.with_spare_steps(cut)).collect::<Result<Vec<_>>>()?;
-        let forecasts = self.predict_many(&cuts)?;
-        Ok(data
-            .iter()
-            .zip(&forecasts)
-            .map(|(cut, all)| task.without_spare_steps(cut, all))
-            .collect())
-    }
-
-    /// [`predict_spans`](Self::predict_spans) for one origin.
-    fn predict_span(&self, data: &Dataset) -> Result<Forecast> {
+    /// [`predict`](Self::predict) without the spare steps of a [`Task::covering`]: a horizon of a
+    /// day gives 23, 24 or 25 hours, and known columns need reach no further.
+    fn predict_trimmed(&self, data: &Dataset) -> Result<Forecast> {
         let task = &self.info().task;
         Ok(task.without_spare_steps(data, &self.predict(&task.with_spare_steps(data)?)?))
     }
@@ -69,6 +57,9 @@ macro_rules! forward {
             }
             fn predict_many(&self, data: &[Dataset]) -> Result<Vec<Forecast>> {
                 (**self).predict_many(data)
+            }
+            fn predict_trimmed(&self, data: &Dataset) -> Result<Forecast> {
+                (**self).predict_trimmed(data)
             }
             fn info(&self) -> &ModelInfo {
                 (**self).info()

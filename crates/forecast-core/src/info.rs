@@ -48,7 +48,7 @@ impl ModelInfo {
     /// Fails if the task is invalid or was cancelled.
     pub fn new(name: impl Into<String>, data: &Dataset, task: &Task) -> Result<Self> {
         task.check()?;
-        task.progress().check()?;
+        task.progress_monitor().check()?;
         Ok(Self {
             name: name.into(),
             // The fit's listener must not live on in the model.

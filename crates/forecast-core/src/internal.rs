@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use crate::{Error, Monitor, Result, derive_seed};
+use crate::{Dataset, Error, FittedForecaster, Forecast, Monitor, Result, derive_seed};
 
 /// The length of `values` without the missing ones at the end.
 pub fn present_len(values: &[f64]) -> usize {
@@ -68,6 +68,17 @@ pub fn check_share(name: &str, value: f64) -> Result<()> {
         return Ok(());
     }
     Err(Error::parameter(name, format!("must lie strictly between 0 and 1, but is {value}")))
+}
+
+/// [`FittedForecaster::predict_trimmed`] for many origins, in a batch.
+pub fn predict_many_trimmed(
+    model: &dyn FittedForecaster,
+    data: &[Dataset],
+) -> Result<Vec<Forecast>> {
+    let task = &model.info().task;
+    let cuts = data.iter().map(|cut| task.with_spare_steps(cut)).collect::<Result<Vec<_>>>()?;
+    let forecasts = model.predict_many(&cuts)?;
+    Ok(data.iter().zip(&forecasts).map(|(cut, all)| task.without_spare_steps(cut, all)).collect())
 }
 
 /// The error for a `text` that is not `what` it should be, such as "a kernel".

@@ -11,6 +11,8 @@ use crate::{
 /// The settings of an invertible change of the target.
 pub trait Transform: Debug + Send + Sync {
     /// Learns whatever the change needs from the history in `data`.
+    ///
+    /// Fails on invalid settings, or values that the change is not defined for.
     fn fit(&self, data: &Dataset) -> Result<Box<dyn FittedTransform>>;
 }
 
@@ -24,7 +26,7 @@ pub trait FittedTransform: Debug + Send + Sync {
     fn invert(&self, data: &Dataset, forecast: Forecast) -> Result<Forecast>;
 
     /// The steps before a value that changing it reads; `None` if it reads all the history.
-    fn history(&self) -> Option<usize> {
+    fn history_needed(&self) -> Option<usize> {
         Some(0)
     }
 
@@ -48,6 +50,8 @@ pub trait FittedTransform: Debug + Send + Sync {
 pub trait Decomposer: Debug + Send + Sync {
     /// Components on the grid of `history` that add up to it wherever it has a value. Every
     /// history gives the same names in the same order.
+    ///
+    /// Fails on invalid settings, or a history that is too short for them.
     fn decompose(&self, history: &Series) -> Result<Vec<Component>>;
 
     /// `Some(self)` if the decomposer can be saved.
@@ -103,7 +107,7 @@ pub trait Feature: Debug + Send + Sync {
     fn write(&self, cut: &Dataset, lead: usize, row: &mut [f64]) -> Result<()>;
 
     /// The steps of history that it reads.
-    fn history(&self, step: Step) -> usize {
+    fn history_needed(&self, step: Step) -> usize {
         let _ = step;
         0
     }
@@ -129,8 +133,8 @@ macro_rules! forward {
             fn invert(&self, data: &Dataset, forecast: Forecast) -> Result<Forecast> {
                 (**self).invert(data, forecast)
             }
-            fn history(&self) -> Option<usize> {
-                (**self).history()
+            fn history_needed(&self) -> Option<usize> {
+                (**self).history_needed()
             }
             fn is_cumulative(&self) -> bool {
                 (**self).is_cumulative()
@@ -159,8 +163,8 @@ macro_rules! forward {
             fn write(&self, cut: &Dataset, lead: usize, row: &mut [f64]) -> Result<()> {
                 (**self).write(cut, lead, row)
             }
-            fn history(&self, step: Step) -> usize {
-                (**self).history(step)
+            fn history_needed(&self, step: Step) -> usize {
+                (**self).history_needed(step)
             }
             fn as_saved(&self) -> Option<&dyn SavedFeature> {
                 (**self).as_saved()

@@ -48,6 +48,8 @@ pub trait FittedRegressor: Debug + Send + Sync {
     fn predict(&self, x: MatrixView<'_>) -> Result<Vec<f64>>;
 
     /// A row for each row of `x`, with a column for each level that the fit was asked for.
+    ///
+    /// Fails as [`predict`](Self::predict) does, or if the model gives no quantiles.
     fn predict_quantiles(&self, x: MatrixView<'_>) -> Result<Matrix> {
         let _ = x;
         Err(Error::no_quantiles("this regressor"))
@@ -103,6 +105,7 @@ impl<'a> FitOptions<'a> {
     }
 
     /// The same options with equal weights.
+    #[doc(hidden)]
     pub fn unweighted(self) -> FitOptions<'static> {
         FitOptions { weights: None, levels: self.levels, seed: self.seed, monitor: self.monitor }
     }
@@ -138,7 +141,7 @@ impl<'a> FitOptions<'a> {
     }
 
     /// The monitor, for a model to report to.
-    pub fn progress(&self) -> &Monitor {
+    pub fn progress_monitor(&self) -> &Monitor {
         &self.monitor
     }
 

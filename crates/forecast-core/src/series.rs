@@ -5,6 +5,9 @@ use jiff::Timestamp;
 
 use crate::{Error, Grid, Result, Step};
 
+/// The most missing values that may be added to reach a time.
+const MAX_PADDING: u64 = 10_000_000;
+
 /// Values on a regular [`Grid`]. NaN means missing. Slices and clones share the buffer.
 ///
 /// ```
@@ -40,6 +43,26 @@ impl Series {
     /// Other values from the same start. Fails as [`Series::new`] does.
     pub fn with_values(&self, values: impl Into<Vec<f64>>) -> Result<Self> {
         Self::new(self.grid.clone(), values)
+    }
+
+    /// The series with `value` at `time`, as when a reading arrives. Stamps between the end and
+    /// `time` become missing, so a lost reading shifts nothing.
+    ///
+    /// Fails if `time` is off the grid, before the start or absurdly far past the end, or if the
+    /// value is infinite.
+    ///
+    /// ```
+    /// # use forecast_core::{Grid, Series, Step};
+    /// let grid = Grid::new("2024-01-01T00:00Z".parse()?, Step::hours(1))?;
+    /// let load = Series::new(grid, [310.0])?.with_reading("2024-01-01T02:00Z".parse()?, 290.0)?;
+    /// assert_eq!((load.len(), load.missing(), load.values()[2]), (3, 1, 290.0));
+    /// # Ok::<(), forecast_core::Error>(())
+    /// ```
+    pub fn with_reading(&self, time: Timestamp, value: f64) -> Result<Self> {
+        let index = self.index_of(time)?;
+        let mut values = self.clone().padded(index + 1)?.values().to_vec();
+        values[index] = value;
+        self.with_values(values)
     }
 
     /// Applies `change` to each value that is present. Fails if a result is infinite.
@@ -118,6 +141,33 @@ impl Series {
     pub fn tail(&self, count: usize) -> Self {
         self.slice(self.len().saturating_sub(count)..)
     }
+
+    /// The index of `time`, which may lie past the end.
+    pub(crate) fn index_of(&self, time: Timestamp) -> Result<usize> {
+        usize::try_from(self.grid.position(time)?).map_err(|_| {
+            Error::data(format!("{time} precedes the start of the data, {}", self.grid.start()))
+        })
+    }
+
+    /// With missing values added until it has `len`.
+    pub(crate) fn padded(self, len: usize) -> Result<Self> {
+        if self.len() >= len {
+            return Ok(self);
+        }
+        check_padding(len - self.len())?;
+        let mut values = self.values().to_vec();
+        values.resize(len, f64::NAN);
+        self.with_values(values)
+    }
+}
+
+pub(crate) fn check_padding(count: usize) -> Result<()> {
+    if count as u64 > MAX_PADDING {
+        return Err(Error::data(format!(
+            "a time lies {count} steps away from the data, and the limit is {MAX_PADDING}"
+        )));
+    }
+    Ok(())
 }
 
 /// Missing values equal each other.

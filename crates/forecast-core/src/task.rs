@@ -41,7 +41,7 @@ impl Task {
     /// A task that covers `horizon` after `gap` from any origin on `grid`.
     ///
     /// Where the clocks change, a local day has 23 to 25 hours. The task then has steps to spare,
-    /// and [`predict_span`](crate::FittedForecaster::predict_span) and backtests drop them.
+    /// and [`predict_trimmed`](crate::FittedForecaster::predict_trimmed) and backtests drop them.
     ///
     /// ```
     /// use forecast_core::{Grid, Span, Step, Task, jiff::tz::TimeZone};
@@ -137,7 +137,7 @@ impl Task {
     }
 
     /// The monitor, for a model to report to.
-    pub fn progress(&self) -> &Monitor {
+    pub fn progress_monitor(&self) -> &Monitor {
         &self.monitor
     }
 

@@ -62,7 +62,7 @@ impl Evolution {
 
     /// Breeds the next generation; `None` if there is none, or it must wait for results.
     fn advance(&mut self) -> Option<()> {
-        let (settings, generation) = (self.settings, self.generation);
+        let (settings, generation) = (self.settings.clone(), self.generation);
         let mut islands =
             self.all_ranked(&self.islands).filter(|_| generation < settings.generations)?;
         if islands.len() > 1 && (generation + 1) % settings.migration_interval == 0 {

@@ -6,5 +6,6 @@ mod selection;
 mod settings;
 
 pub use breeding::Crossover;
-pub use selection::Selection;
+pub use forecast_core;
+pub use selection::ParentSelection;
 pub use settings::GeneticSearch;

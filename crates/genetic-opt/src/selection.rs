@@ -4,14 +4,14 @@ use rand::{Rng, RngExt};
 /// How parents are picked. Both ways read only the ranks, so the scale of the loss plays no part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Selection {
+pub enum ParentSelection {
     /// Rank r gets a share of the parents in proportion to 1 / √r, rounded up or down at random.
     StochasticUniversal,
     /// Each parent is the best of this many individuals, from 1 to 1,000, drawn at random.
     Tournament(usize),
 }
 
-impl Selection {
+impl ParentSelection {
     /// The ranks of `count` parents, from 0 for the best, in random order.
     pub(crate) fn pick(self, population: usize, count: usize, random: &mut impl Rng) -> Vec<usize> {
         match self {
@@ -44,7 +44,7 @@ mod tests {
 
     use super::*;
 
-    fn counts(selection: Selection, parents: usize, seed: u64) -> [f64; 4] {
+    fn counts(selection: ParentSelection, parents: usize, seed: u64) -> [f64; 4] {
         let ranks = selection.pick(4, parents, &mut ChaCha8Rng::seed_from_u64(seed));
         [0, 1, 2, 3].map(|rank| ranks.iter().filter(|&&picked| picked == rank).count() as f64)
     }
@@ -53,14 +53,14 @@ mod tests {
     fn universal_sampling_is_within_one_of_each_expected_count() {
         let expected = [17.96, 12.70, 10.37, 8.98];
         for seed in 0..20 {
-            let found = counts(Selection::StochasticUniversal, 50, seed);
+            let found = counts(ParentSelection::StochasticUniversal, 50, seed);
             assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1.0), "{found:?}");
         }
     }
 
     #[test]
     fn tournaments_follow_the_least_of_their_draws() {
-        let found = counts(Selection::Tournament(2), 16_000, 0);
+        let found = counts(ParentSelection::Tournament(2), 16_000, 0);
         let expected = [7000.0, 5000.0, 3000.0, 1000.0];
         assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 200.0), "{found:?}");
     }

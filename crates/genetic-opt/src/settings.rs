@@ -2,7 +2,7 @@ use forecast_core::search::{Optimizer, Search, SearchSpace};
 use forecast_core::{Error, Result};
 
 use crate::evolution::Evolution;
-use crate::{Crossover, Selection};
+use crate::{Crossover, ParentSelection};
 
 /// A genetic search. The crate's front page has an example.
 ///
@@ -23,12 +23,12 @@ use crate::{Crossover, Selection};
 /// | `islands` | 1 | 1 | at least 1 |
 /// | `migration_share` | 0.2 | 0.2 | 0 to 1 |
 /// | `migration_interval` | 20 | 20 | at least 1 |
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct GeneticSearch {
     pub(crate) population: usize,
     pub(crate) generations: usize,
     pub(crate) elites: usize,
-    pub(crate) selection: Selection,
+    pub(crate) selection: ParentSelection,
     pub(crate) crossover: Crossover,
     pub(crate) crossover_share: f64,
     pub(crate) mutation_spread: f64,
@@ -43,7 +43,7 @@ impl Default for GeneticSearch {
         Self {
             population: 20,
             generations: 1000,
-            selection: Selection::Tournament(3),
+            selection: ParentSelection::Tournament(3),
             crossover: Crossover::Blend,
             mutation_spread: 0.15,
             mutation_shrink: 0.0,
@@ -65,7 +65,7 @@ impl GeneticSearch {
             population: 40,
             generations: 5,
             elites: 2,
-            selection: Selection::StochasticUniversal,
+            selection: ParentSelection::StochasticUniversal,
             crossover: Crossover::Scattered,
             crossover_share: 0.8,
             mutation_spread: 1.0,
@@ -92,7 +92,7 @@ impl GeneticSearch {
     }
 
     /// How parents are picked.
-    pub fn selection(self, selection: Selection) -> Self {
+    pub fn selection(self, selection: ParentSelection) -> Self {
         Self { selection, ..self }
     }
 
@@ -144,8 +144,8 @@ impl GeneticSearch {
         Error::check_range("migration_share", self.migration_share, 0.0..=1.0)?;
         Error::check_range("migration_interval", self.migration_interval, 1..=usize::MAX)?;
         match self.selection {
-            Selection::Tournament(size) => Error::check_range("tournament", size, 1..=1000),
-            Selection::StochasticUniversal => Ok(()),
+            ParentSelection::Tournament(size) => Error::check_range("tournament", size, 1..=1000),
+            ParentSelection::StochasticUniversal => Ok(()),
         }
     }
 }
@@ -153,6 +153,6 @@ impl GeneticSearch {
 impl Optimizer for GeneticSearch {
     fn start(&self, space: &SearchSpace, seed: u64) -> Result<Box<dyn Search>> {
         self.check()?;
-        Ok(Box::new(Evolution::new(*self, space, seed)?))
+        Ok(Box::new(Evolution::new(self.clone(), space, seed)?))
     }
 }

@@ -13,8 +13,9 @@ mod svc;
 mod svr;
 mod variable;
 
+pub use forecast_core;
 pub use kernel::Kernel;
-pub use search::{SvrGrid, SvrSearch, SvrTrial};
+pub use search::{SvrSearch, SvrSearchReport, SvrTrial};
 pub use solver::SolverReport;
 pub use svc::{FittedSvc, Svc};
 pub use svr::{FittedSvr, Svr};

@@ -73,14 +73,20 @@ impl SvrSearch {
     /// Scores every combination.
     ///
     /// Fails as [`Svr::fit`] does, or if there are fewer rows of positive weight than folds.
-    pub fn run(&self, x: MatrixView<'_>, y: &[f64], options: &FitOptions<'_>) -> Result<SvrGrid> {
+    pub fn run(
+        &self,
+        x: MatrixView<'_>,
+        y: &[f64],
+        options: &FitOptions<'_>,
+    ) -> Result<SvrSearchReport> {
         let paths = self.paths()?;
         let weights = self.svr.check_fit(x, y, options)?;
         let rows: Vec<usize> = (0..y.len()).filter(|&row| weights[row] > 0.0).collect();
         if rows.len() < self.folds {
             return Err(Error::too_short("cross-validation", self.folds, rows.len()));
         }
-        let (total_weight, silent) = (weights.iter().sum::<f64>(), options.progress().silent());
+        let (total_weight, silent) =
+            (weights.iter().sum::<f64>(), options.progress_monitor().silent());
         let (mut fits, all_fits) = (0, paths.iter().map(Vec::len).sum::<usize>() * self.folds);
         let mut trials = Vec::new();
         for path in &paths {
@@ -98,21 +104,21 @@ impl SvrSearch {
                 held_out.iter().for_each(|&row| training[row] = 0.0);
                 let (mut dual, mut previous_c) = (Dual::new(y), path[0].settings.c);
                 for trial in &mut scored {
-                    options.progress().report("fits", fits, all_fits)?;
+                    options.progress_monitor().report("fits", fits, all_fits)?;
                     dual.scale(trial.c / previous_c);
                     trial.svr.loss.pose(&mut dual, trial.c, &training);
                     let report = solver.solve(&mut dual)?;
                     let (offset, _) = dual.offset_and_tube();
                     let error = |&row: &usize| weights[row] * (dual.residuals[row] - offset).abs();
-                    trial.error += held_out.iter().map(error).sum::<f64>() / total_weight;
+                    trial.mae += held_out.iter().map(error).sum::<f64>() / total_weight;
                     trial.converged &= report.converged;
                     (fits, previous_c) = (fits + 1, trial.c);
                 }
             }
             trials.append(&mut scored);
         }
-        trials.sort_by(|a, b| a.error.total_cmp(&b.error));
-        Ok(SvrGrid { trials })
+        trials.sort_by(|a, b| a.mae.total_cmp(&b.mae));
+        Ok(SvrSearchReport { trials })
     }
 
     /// Searches, and fits the best setting on all rows. Fails as [`run`](Self::run) does.
@@ -157,11 +163,11 @@ impl SavedRegressorSettings for SvrSearch {
 
 /// The scores of an [`SvrSearch`].
 #[derive(Clone, Debug, PartialEq)]
-pub struct SvrGrid {
+pub struct SvrSearchReport {
     trials: Vec<SvrTrial>,
 }
 
-impl SvrGrid {
+impl SvrSearchReport {
     /// The setting with the least error.
     pub fn best(&self) -> &SvrTrial {
         &self.trials[0]
@@ -184,7 +190,7 @@ pub struct SvrTrial {
     /// The kernel's γ.
     pub gamma: f64,
     /// The weighted mean absolute error on the held-out rows.
-    pub error: f64,
+    pub mae: f64,
     /// Whether the solver converged on every fold.
     pub converged: bool,
     svr: Svr,
@@ -193,7 +199,7 @@ pub struct SvrTrial {
 impl SvrTrial {
     fn new(svr: &Svr, gamma: f64) -> Self {
         let epsilon = if let Loss::Epsilon(epsilon) = svr.loss { Some(epsilon) } else { None };
-        Self { c: svr.settings.c, epsilon, gamma, error: 0.0, converged: true, svr: svr.clone() }
+        Self { c: svr.settings.c, epsilon, gamma, mae: 0.0, converged: true, svr: svr.clone() }
     }
 
     /// The regressor with this setting.

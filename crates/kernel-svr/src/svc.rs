@@ -60,11 +60,16 @@ impl Svc {
             )));
         }
 
-        let (kernel, silent) = (settings.kernel_for(x, &weights), options.progress().silent());
+        let (kernel, silent) =
+            (settings.kernel_for(x, &weights), options.progress_monitor().silent());
         let (mut pairs, mut single_precision) = (Vec::new(), true);
         let mut report = SolverReport { converged: true, ..SolverReport::default() };
         for (first, second) in class_pairs(members.len()) {
-            options.progress().report("class pairs", pairs.len(), pair_count(members.len()))?;
+            options.progress_monitor().report(
+                "class pairs",
+                pairs.len(),
+                pair_count(members.len()),
+            )?;
             let rows = [members[first], members[second]].concat();
             let mut signs = vec![-1.0; rows.len()];
             signs[..members[first].len()].fill(1.0);

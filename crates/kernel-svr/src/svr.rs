@@ -86,7 +86,7 @@ impl Svr {
         let weights = self.check_fit(x, y, options)?;
         let (settings, kernel) = (&self.settings, self.settings.kernel_for(x, &weights));
         let norm = self.loss.coefficient_norm(settings.c, y, &weights);
-        let mut solver = solver(settings, &kernel, x, y, norm, options.progress())?;
+        let mut solver = solver(settings, &kernel, x, y, norm, options.progress_monitor())?;
         let mut dual = Dual::new(y);
         self.loss.pose(&mut dual, settings.c, &weights);
         let report = solver.solve(&mut dual)?;

@@ -61,9 +61,13 @@ impl Knn {
     pub fn fit(&self, x: MatrixView<'_>, y: &[f64], options: &FitOptions<'_>) -> Result<FittedKnn> {
         let Self { neighbourhood, average } = self;
         let mut memory = Memory::new(neighbourhood, x, y, options)?;
-        choose_neighbours(&mut memory, neighbourhood, 1, options.progress(), |found, _| {
-            average.of(found)
-        })?;
+        choose_neighbours(
+            &mut memory,
+            neighbourhood,
+            1,
+            options.progress_monitor(),
+            |found, _| average.of(found),
+        )?;
         Ok(FittedKnn { memory, average: *average, levels: options.levels().to_vec() })
     }
 }

@@ -15,6 +15,7 @@ mod validation;
 mod whitening;
 
 pub use explanation::NeighbourExplanation;
+pub use forecast_core;
 pub use index::{Neighbour, NeighbourIndex};
 pub use knn::{FittedKnn, Knn};
 pub use local::{FittedLocal, Local};

@@ -70,7 +70,7 @@ impl Local {
         options: &FitOptions<'_>,
     ) -> Result<FittedLocal> {
         self.validate()?;
-        let (monitor, options) = (options.progress(), options.clone());
+        let (monitor, options) = (options.progress_monitor(), options.clone());
         let mut memory = Memory::new(&self.neighbourhood, x, y, &options)?;
         let options = options.unweighted();
         let mut learner = Learner {

@@ -66,6 +66,7 @@ impl NeighbourWeighting {
 macro_rules! builders {
     () => {
         /// Sets K, the number of neighbours.
+        #[doc(alias("k", "neighbors"))]
         pub fn neighbours(self, k: usize) -> Self {
             self.neighbours_among([k])
         }
@@ -91,6 +92,7 @@ macro_rules! builders {
         }
 
         /// Sets whether the features are standardised by the training rows.
+        #[doc(alias = "standardize")]
         pub fn standardise(mut self, standardise: bool) -> Self {
             self.neighbourhood.standardise = standardise;
             self

@@ -56,10 +56,10 @@ impl Examples {
         folds: usize,
         options: &FitOptions<'static>,
     ) -> Result<Vec<f64>> {
-        let inner = options.clone().quantiles([]).monitor(options.progress().silent());
+        let inner = options.clone().quantiles([]).monitor(options.progress_monitor().silent());
         let (mut errors, total) = (vec![0.0; regressors.len()], self.weights.iter().sum::<f64>());
         for (fold, block) in blocks(self.y.len(), folds)?.enumerate() {
-            options.progress().report("folds", fold, folds)?;
+            options.progress_monitor().report("folds", fold, folds)?;
             let training = self.without(&block)?;
             for (error, regressor) in errors.iter_mut().zip(regressors) {
                 let model = training.fit(regressor, &inner)?;

@@ -7,5 +7,6 @@ mod quantile;
 mod ridge;
 
 pub use elastic_net::{ElasticNet, FittedElasticNet};
+pub use forecast_core;
 pub use quantile::{FittedQuantileRegression, QuantileRegression};
 pub use ridge::{FittedRidge, Ridge};

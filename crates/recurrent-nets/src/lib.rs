@@ -5,10 +5,10 @@ mod sequence;
 mod shallow;
 mod update;
 
-pub use forecast_core::Loss;
+pub use forecast_core::{self, Loss};
 pub use history::LossHistory;
 pub use sequence::{
-    Architecture, Descent, FittedSequenceForecaster, FittedSequenceNet, NetScaling, RateSchedule,
-    SequenceForecaster, SequenceNet,
+    Descent, FittedSequenceForecaster, FittedSequenceNet, NetArchitecture, NetScaling,
+    RateSchedule, SequenceForecaster, SequenceNet,
 };
 pub use shallow::{Activation, FittedMlp, FittedNarx, Mlp, Narx, Trainer};

@@ -31,7 +31,7 @@ const MAX_VALUES: usize = 100_000_000;
 /// assert!(band.row(9)[0] < wave(409) && wave(409) < band.row(9)[1]);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct SsaBootstrap {
     replicates: usize,
     method: SsaMethod,
@@ -82,14 +82,15 @@ impl SsaBootstrap {
             let seed = derive_seed(task.random_seed(), index as u64);
             let mut noise = resampled(&residual, window.div_ceil(2), seed);
             let series: Vec<f64> = signal.iter().zip(&mut noise).map(|(x, e)| x + e).collect();
-            let again = SsaDecomposition::monitored(&series, window, rank, task.progress())?;
+            let again =
+                SsaDecomposition::monitored(&series, window, rank, task.progress_monitor())?;
             let count = done.fetch_add(1, Ordering::Relaxed) + 1;
-            task.progress().report("replicates", count, self.replicates)?;
+            task.progress_monitor().report("replicates", count, self.replicates)?;
             let path = again.forecast(triples.iter().copied(), task.leads().end, self.method)?;
             Ok(path[task.leads()].iter().zip(noise).map(|(x, e)| x + e).collect())
         };
         let outcomes: Vec<_> = (0..self.replicates).into_par_iter().map(replicate).collect();
-        task.progress().check()?;
+        task.progress_monitor().check()?;
         let failed = outcomes.iter().filter(|outcome| outcome.is_err()).count();
         let kept = outcomes.into_iter().filter(|path| path.is_ok() || 2 * failed > self.replicates);
         let paths = kept.collect::<Result<Vec<_>>>()?;

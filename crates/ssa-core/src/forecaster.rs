@@ -114,7 +114,8 @@ impl Ssa {
             return Err(Error::parameter("history", problem));
         }
         let info = info.with_history(least, Some(most));
-        let analysis = self.analyse(data.name(), info.window(data).target(), task.progress())?;
+        let analysis =
+            self.analyse(data.name(), info.window(data).target(), task.progress_monitor())?;
         let groups = analysis.decomposition.groups(0..rank)?;
         let inputs = groups.iter().map(|group| match group.period {
             Some(period) => (format!("period {period:.1}"), group.share),

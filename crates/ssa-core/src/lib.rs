@@ -14,6 +14,7 @@ mod lanczos;
 pub use bootstrap::SsaBootstrap;
 pub use continuation::SsaMethod;
 pub use decomposition::{Eigentriple, SsaDecomposition};
+pub use forecast_core;
 pub use forecaster::{FittedSsa, Ssa};
 pub use gap_filling::{SsaFilled, SsaFilling};
 pub use grouping::SsaGroup;

@@ -10,5 +10,5 @@ mod sapling;
 mod tree;
 
 pub use boosting::{Boosting, FittedBoosting};
-pub use forecast_core::Loss;
+pub use forecast_core::{self, Loss};
 pub use forest::{FittedForest, Forest};

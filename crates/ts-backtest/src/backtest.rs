@@ -1,6 +1,6 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use forecast_core::internal::{map_in_parallel, present_len};
+use forecast_core::internal::{map_in_parallel, predict_many_trimmed, present_len};
 use forecast_core::{Dataset, Error, FittedForecaster, Forecaster, Result, Span, Task};
 use jiff::Timestamp;
 
@@ -79,7 +79,7 @@ impl Backtest {
         let done = AtomicUsize::new(0);
         let task = match periods.len() {
             1 => self.task.clone(),
-            _ => self.task.clone().monitor(self.task.progress().silent()),
+            _ => self.task.clone().monitor(self.task.progress_monitor().silent()),
         };
         let results = map_in_parallel(periods, |period| {
             let fitted = model.fit(&self.cut(data, period[0])?.for_fitting(), &task)?;
@@ -106,7 +106,10 @@ impl Backtest {
 
     /// The same backtest, reporting no progress.
     pub(crate) fn silent(&self) -> Self {
-        Self { task: self.task.clone().monitor(self.task.progress().silent()), ..self.clone() }
+        Self {
+            task: self.task.clone().monitor(self.task.progress_monitor().silent()),
+            ..self.clone()
+        }
     }
 
     fn outcomes(
@@ -117,11 +120,11 @@ impl Backtest {
         (done, total): (&AtomicUsize, usize),
     ) -> Result<Vec<Outcome>> {
         let batches = map_in_parallel(origins.chunks(BATCH), |batch| {
-            self.task.progress().check()?;
+            self.task.progress_monitor().check()?;
             let cuts: Vec<_> = batch.iter().map(|&at| self.cut(data, at)).collect::<Result<_>>()?;
-            let forecasts = model.predict_spans(&cuts)?;
+            let forecasts = forecast_core::internal::predict_many_trimmed(model, &cuts)?;
             let done = done.fetch_add(batch.len(), Ordering::Relaxed) + batch.len();
-            self.task.progress().report("origins", done, total)?;
+            self.task.progress_monitor().report("origins", done, total)?;
             let outcome =
                 |(cut, forecast): (&Dataset, _)| Outcome::new(data, cut.origin(), forecast);
             cuts.iter().zip(forecasts).map(outcome).collect::<Result<Vec<_>>>()

@@ -67,7 +67,7 @@ impl<Id: Send, I: Iterator<Item = (Id, Result<Dataset>)>> Fleet<I> {
         model: &dyn Forecaster,
         task: &Task,
     ) -> impl Iterator<Item = (Id, Result<Forecast>)> {
-        self.map(move |_, data| model.fit(&data, task)?.predict_span(&data))
+        self.map(move |_, data| model.fit(&data, task)?.predict_trimmed(&data))
     }
 
     /// A backtest of each series.

@@ -93,10 +93,15 @@ impl Tuned {
     pub fn fit(&self, data: &Dataset, task: &Task) -> Result<FittedTuned> {
         let mut info = ModelInfo::new("tuned", data, task)?;
         let early = data.head(self.holdout.split(data, task)?).for_fitting();
-        let quiet = task.clone().monitor(task.progress().silent());
-        let (history, best) = self.tuning.search(task.random_seed(), task.progress(), |model| {
-            (self.loss.0)(&self.holdout.forecasts(&*model.fit(&early, &quiet)?, data, &quiet)?)
-        })?;
+        let quiet = task.clone().monitor(task.progress_monitor().silent());
+        let (history, best) =
+            self.tuning.search(task.random_seed(), task.progress_monitor(), |model| {
+                (self.loss.0)(&self.holdout.forecasts(
+                    &*model.fit(&early, &quiet)?,
+                    data,
+                    &quiet,
+                )?)
+            })?;
         let model = best.fit(data, task)?;
         for (name, value) in history.best().params().iter() {
             info = info.with_choice(name, value);

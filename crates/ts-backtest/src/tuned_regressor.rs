@@ -96,9 +96,9 @@ impl TunedRegressor {
         let counts = |row: &usize| options.row_weights().is_none_or(|weights| weights[*row] > 0.0);
         let rows: Vec<usize> = (0..y.len()).filter(counts).collect();
         let splits = self.folds.split(rows.len())?;
-        let quiet = options.clone().quantiles([]).monitor(options.progress().silent());
+        let quiet = options.clone().quantiles([]).monitor(options.progress_monitor().silent());
         let (history, best) =
-            self.tuning.search(options.random_seed(), options.progress(), |model| {
+            self.tuning.search(options.random_seed(), options.progress_monitor(), |model| {
                 let (mut actual, mut predicted) = (Vec::new(), Vec::new());
                 for split in &splits {
                     let (train, test) = (pick(&rows, &split.train), pick(&rows, &split.test));

@@ -20,7 +20,7 @@ pub(crate) struct Tuning<Model> {
 impl<Model> Tuning<Model> {
     pub(crate) fn new(space: SearchSpace, build: Arc<Build<Model>>) -> Self {
         let optimizer = Arc::new(RandomSearch::new());
-        Self { space, build: Opaque(build), optimizer, options: SearchOptions::trials(30) }
+        Self { space, build: Opaque(build), optimizer, options: SearchOptions::new(30) }
     }
 
     /// The trials, and the model with the least `loss`.
@@ -49,7 +49,7 @@ macro_rules! search_builders {
 
         /// The most trials. Short for [`options`](Self::options) with nothing else set.
         pub fn trials(self, trials: usize) -> Self {
-            self.options(SearchOptions::trials(trials))
+            self.options(SearchOptions::new(trials))
         }
 
         /// The limits of the search. Its seed and monitor are those of the fit.

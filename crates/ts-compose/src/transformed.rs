@@ -58,8 +58,9 @@ impl Transformed {
         };
         let model = self.model.fit(&data.with_target(transform.apply(&data)?)?, &inner_task)?;
         let info = info.with_inner(model.info());
-        let least = info.min_history.saturating_add(transform.history().unwrap_or(0));
-        let most = info.max_history.zip(transform.history()).map(|(a, b)| a.saturating_add(b));
+        let least = info.min_history.saturating_add(transform.history_needed().unwrap_or(0));
+        let most =
+            info.max_history.zip(transform.history_needed()).map(|(a, b)| a.saturating_add(b));
         Ok(FittedTransformed { info: info.with_history(least, most), transform, model })
     }
 }

@@ -85,7 +85,7 @@ impl FittedTransform for FittedDifference {
         Ok(forecast.map(|step, _| levels[self.lag + step])?.with_notes(recent.note))
     }
 
-    fn history(&self) -> Option<usize> {
+    fn history_needed(&self) -> Option<usize> {
         Some(self.lag)
     }
 

@@ -125,7 +125,7 @@ impl Feature for Embedding {
         Ok(())
     }
 
-    fn history(&self, _: Step) -> usize {
+    fn history_needed(&self, _: Step) -> usize {
         self.window()
     }
 

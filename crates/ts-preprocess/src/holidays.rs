@@ -84,7 +84,7 @@ impl Feature for Holidays {
         Ok(())
     }
 
-    fn history(&self, step: Step) -> usize {
+    fn history_needed(&self, step: Step) -> usize {
         match self.source {
             Source::Dates(_) => 0,
             Source::Column(_) => Span::hours(36).to_steps(step),

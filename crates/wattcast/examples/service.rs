@@ -21,8 +21,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut buffer = history.target().tail(keep);
     let (sender, forecasts) = mpsc::channel();
     thread::scope(|scope| -> Result<()> {
-        for &reading in &all.target().values()[history.len()..] {
-            buffer = buffer.with_values([buffer.values(), &[reading]].concat())?.tail(keep);
+        for (time, reading) in all.target().slice(history.len()..).iter() {
+            buffer = buffer.with_reading(time, reading)?.tail(keep);
             let latest = Dataset::new(&model.info().target, buffer.clone());
             let (model, sender) = (&model, sender.clone());
             scope.spawn(move || sender.send(model.predict(&latest)).is_ok());

@@ -8,25 +8,27 @@ pub use energy_models::{
     SolarSvr, SsaNarx, WindPowerModel, WindSpeedModel, WindVote,
 };
 #[cfg(feature = "physics")]
-pub use energy_physics::{ClearSky, Panel, PvArray, Site, SiteCurve};
+pub use energy_physics::{ClearSky, CloudinessIndex, Panel, PvArray, Site};
 #[cfg(feature = "fusion")]
 pub use ensemble_fusion::Fusion;
+pub use forecast_core::jiff::Timestamp;
 pub use forecast_core::search::{GridSearch, Params, RandomSearch, SearchOptions, SearchSpace};
 pub use forecast_core::{
     Dataset, Decomposer, Error, Feature, FitOptions, FittedForecaster, FittedRegressor,
-    FittedTransform, Forecast, Forecaster, Grid, Loss, Matrix, MatrixView, Monitor, Regressor,
-    Result, Save, Series, Span, Stamp, Step, Task, Transform,
+    FittedTransform, Forecast, Forecaster, Grid, Loss, Matrix, MatrixView, ModelInfo, Monitor,
+    Regressor, Result, Save, SavedForecaster, SavedRegressor, SavedRegressorSettings, Series, Span,
+    Stamp, Step, Task, Transform,
 };
 #[cfg(feature = "genetic")]
 pub use genetic_opt::GeneticSearch;
 #[cfg(feature = "svr")]
-pub use kernel_svr::{Kernel, Svc, Svr, SvrSearch};
+pub use kernel_svr::{Kernel, Svr, SvrSearch};
 #[cfg(feature = "knn")]
-pub use knn_local::{Distance, Knn, Local, NeighbourIndex};
+pub use knn_local::{Distance, Knn, Local};
 #[cfg(feature = "linear")]
 pub use linear_models::{ElasticNet, QuantileRegression, Ridge};
 #[cfg(feature = "nets")]
-pub use recurrent_nets::{Architecture, Mlp, Narx, SequenceForecaster, SequenceNet};
+pub use recurrent_nets::{Mlp, Narx, NetArchitecture, SequenceForecaster, SequenceNet};
 #[cfg(feature = "ssa")]
 pub use ssa_core::{Ssa, SsaDecomposition, SsaMethod};
 #[cfg(feature = "trees")]
@@ -44,7 +46,7 @@ pub use ts_compose::{
 pub use ts_io::{Reader, Table};
 #[cfg(feature = "preprocess")]
 pub use ts_preprocess::{
-    Calendar, Cleaning, Difference, Holidays, Log, PolynomialTrend, Scaler, SplineTrend,
+    Calendar, Cleaning, Difference, Folds, Holidays, Log, PolynomialTrend, Scaler, SplineTrend,
 };
 #[cfg(feature = "metrics")]
 pub use wattcast_metrics::{Metric, Scores};

@@ -17,14 +17,14 @@ fn valley(params: &Params) -> Result<f64> {
 }
 
 fn best_loss(settings: BayesSearch, objective: fn(&Params) -> Result<f64>) -> Result<f64> {
-    valley(minimize(&settings, &square(), &SearchOptions::trials(35), objective)?.best().params())
+    valley(minimize(&settings, &square(), &SearchOptions::new(35), objective)?.best().params())
 }
 
 #[test]
 fn each_acquisition_and_batches_find_the_minimum() -> Result<()> {
     let new = BayesSearch::new;
     for settings in [new(), new().batch(3), new().acquisition(Acquisition::ConfidenceBound(2.0))] {
-        assert!(best_loss(settings, valley)? < 1e-4, "{settings:?}");
+        assert!(best_loss(settings.clone(), valley)? < 1e-4, "{settings:?}");
     }
     Ok(())
 }
@@ -50,7 +50,7 @@ fn failures_and_huge_losses_do_not_derail_it() -> Result<()> {
 #[test]
 fn it_searches_whole_numbers_and_choices() -> Result<()> {
     let space = SearchSpace::new().integer("n", 1..=60).choice("kind", ["a", "b", "c"]);
-    let history = minimize(&BayesSearch::new(), &space, &SearchOptions::trials(25), |params| {
+    let history = minimize(&BayesSearch::new(), &space, &SearchOptions::new(25), |params| {
         Ok((params.real("n")? / 20.0 - 2.0).powi(2) + f64::from(params.choice("kind")? != "b"))
     })?;
     assert_eq!(history.best().params().to_string(), "n=40 kind=b");
@@ -59,7 +59,7 @@ fn it_searches_whole_numbers_and_choices() -> Result<()> {
 
 #[test]
 fn a_small_space_ends_the_search_and_a_flat_loss_does_not() -> Result<()> {
-    let (settings, options) = (BayesSearch::new().batch(2), SearchOptions::trials(30));
+    let (settings, options) = (BayesSearch::new().batch(2), SearchOptions::new(30));
     let small = SearchSpace::new().integer("x", 0..=2).integer("y", 0..=3);
     assert_eq!(minimize(&settings, &small, &options, valley)?.trials().len(), 12);
     assert_eq!(minimize(&settings, &square(), &options, |_| Ok(0.1))?.trials().len(), 30);
@@ -105,11 +105,8 @@ fn neither_threads_nor_resuming_change_the_trials() -> Result<()> {
         let search = || minimize(&BayesSearch::new(), &square(), &options, valley);
         pool.map_err(Error::other)?.install(search)
     };
-    let start = run(3, SearchOptions::trials(9))?;
-    assert_eq!(
-        run(3, SearchOptions::trials(14).resume(start))?,
-        run(1, SearchOptions::trials(14))?
-    );
+    let start = run(3, SearchOptions::new(9))?;
+    assert_eq!(run(3, SearchOptions::new(14).resume(start))?, run(1, SearchOptions::new(14))?);
     Ok(())
 }
 

@@ -34,14 +34,14 @@ pub(super) fn hold(
     task: &Task,
 ) -> Result<()> {
     let data = data.tail(HISTORY.to_steps(data.step()).max(1000));
-    let quiet = task.points_only().monitor(task.progress().silent());
+    let quiet = task.points_only().monitor(task.progress_monitor().silent());
     let count = candidates.len();
     for (done, candidate) in candidates.iter_mut().enumerate() {
-        task.progress().report("candidates", done, count)?;
+        task.progress_monitor().report("candidates", done, count)?;
         // One that fails is out. Should all fail, the final fit tells why.
         candidate.error = held_out_error(&*candidate.model, &data, &quiet).ok();
     }
-    task.progress().report("candidates", count, count)?;
+    task.progress_monitor().report("candidates", count, count)?;
 
     let Some(favourite) = candidates[0].error else { return Ok(()) };
     let days = HELD_OUT * data.len() as f64 / data.step().per_day().max(1.0);

@@ -71,7 +71,7 @@ impl Settings {
         let block = (present.len() / 4).clamp(1, BLOCK_DAYS * day_steps(data.step()));
         let mut is_held_out = vec![false; values.len()];
         present.rchunks(block).step_by(4).flatten().for_each(|&at| is_held_out[at] = true);
-        let quiet = task.clone().monitor(task.progress().silent());
+        let quiet = task.clone().monitor(task.progress_monitor().silent());
         let (stages, _) = Stages::fit(self, data, &quiet, |at| !is_held_out[at])?;
 
         let (inputs, (load, _)) = (stages.drivers.inputs(data, 0)?, stages.scale.apply(values));

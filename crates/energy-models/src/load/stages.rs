@@ -58,15 +58,15 @@ impl Stages {
         }
         let kept: Vec<usize> = present.iter().copied().filter(|&at| keep(at)).collect();
         let is_ample = present.len() >= AMPLE_DAYS * day;
-        let options = task.points_only().fit_options().monitor(task.progress().silent());
+        let options = task.points_only().fit_options().monitor(task.progress_monitor().silent());
 
-        task.progress().report("load stages", 0, 3)?;
+        task.progress_monitor().report("load stages", 0, 3)?;
         let drivers = Drivers::new(data, &settings.holidays, settings.holiday_column.as_deref())?;
         let inputs = drivers.inputs(data, 0)?;
         let profile = Profile::fit(&inputs, &load, &kept, slots, &options)?;
         let mut variances = profile.variances(&inputs);
 
-        task.progress().report("load stages", 1, 3)?;
+        task.progress_monitor().report("load stages", 1, 3)?;
         let history = History::new(&inputs, profile.values(&inputs), &load, data.step(), is_ample)?;
         let history = history.with_targets(keep);
         let warm_up = (present.len() / 7).min(14 * day);
@@ -76,14 +76,14 @@ impl Stages {
         let left = variance(&kept.iter().filter_map(|&at| history.target(at)).collect::<Vec<_>>());
         variances.extend(shared_out(left, &importances, &drivers));
 
-        task.progress().report("load stages", 2, 3)?;
+        task.progress_monitor().report("load stages", 2, 3)?;
         let (drivers, trees, spread) = (drivers.clone(), None, None);
         let mut stages =
             Self { scale, drivers, profile, weekly: is_ample, correction, trees, spread };
         if is_ample {
             stages.grow_trees(settings.trees, &history, &origins, task, &options)?;
         }
-        task.progress().report("load stages", 3, 3)?;
+        task.progress_monitor().report("load stages", 3, 3)?;
         Ok((stages, variances))
     }
 

@@ -1,5 +1,5 @@
 use forecast_core::{Forecaster, Result, Span};
-use recurrent_nets::{Architecture, SequenceNet};
+use recurrent_nets::{NetArchitecture, SequenceNet};
 
 use super::{PvNetwork, tuning};
 use crate::catalogue::{Entry, ModelSpec, Setting};
@@ -20,7 +20,7 @@ const COMMON: &[Setting] = &[
     Setting::new("descent", "adam", "adam or sgd:MOMENTUM"),
     Setting::new("gradient-clip", "1", "the longest gradient"),
     Setting::new("weight-decay", "0", "how fast weights shrink, per unit of learning rate"),
-    Setting::new("validation", "0.1", "the share held out to choose the best epoch"),
+    Setting::new("validation-share", "0.1", "the share held out to choose the best epoch"),
     Setting::new("patience", "20", "the epochs without progress that end training"),
 ];
 
@@ -45,32 +45,32 @@ const fn convolutional(filters: &'static str, pooling: &'static str) -> [Setting
 }
 
 pub(crate) const ENTRIES: &[Entry] = &[
-    entry(Architecture::Lstm, "Long short-term memory network", &[RECURRENT, COMMON]),
+    entry(NetArchitecture::Lstm, "Long short-term memory network", &[RECURRENT, COMMON]),
     entry(
-        Architecture::ProjectedLstm,
+        NetArchitecture::ProjectedLstm,
         "LSTM with low-rank projections of its input and state",
         &[RECURRENT, PROJECTED, COMMON],
     ),
     entry(
-        Architecture::BidirectionalLstm,
+        NetArchitecture::BidirectionalLstm,
         "LSTM from both ends of the window",
         &[RECURRENT, COMMON],
     ),
-    entry(Architecture::Gru, "Network of gated recurrent units", &[RECURRENT, COMMON]),
+    entry(NetArchitecture::Gru, "Network of gated recurrent units", &[RECURRENT, COMMON]),
     entry(
-        Architecture::Cnn,
+        NetArchitecture::Cnn,
         "Convolutional network with max pooling",
         &[&convolutional("32", "2"), COMMON],
     ),
     entry(
-        Architecture::CnnLstm,
+        NetArchitecture::CnnLstm,
         "Convolution followed by an LSTM",
         &[RECURRENT, &convolutional("16", "1"), COMMON],
     ),
 ];
 
 const fn entry(
-    architecture: Architecture,
+    architecture: NetArchitecture,
     summary: &'static str,
     settings: &'static [&'static [Setting]],
 ) -> Entry {
@@ -98,7 +98,7 @@ fn build(spec: &ModelSpec) -> Result<Box<dyn Forecaster>> {
     net = spec.apply(net, "descent", SequenceNet::descent)?;
     net = spec.apply(net, "gradient-clip", SequenceNet::gradient_clip)?;
     net = spec.apply(net, "weight-decay", SequenceNet::weight_decay)?;
-    net = spec.apply(net, "validation", SequenceNet::validation)?;
+    net = spec.apply(net, "validation-share", SequenceNet::validation_share)?;
     net = spec.apply(net, "patience", SequenceNet::patience)?;
     model = spec.apply(model.network(net), "window", |model, span: Span| model.window(span))?;
     model = spec.apply(model, "calendar", PvNetwork::calendar)?;

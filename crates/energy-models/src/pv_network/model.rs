@@ -3,7 +3,7 @@ use forecast_core::internal::{boxed_fit, casts};
 use forecast_core::{
     Dataset, FittedForecaster, Forecast, ModelInfo, Result, SavedForecaster, Span, Task,
 };
-use recurrent_nets::{Architecture, FittedSequenceForecaster, SequenceForecaster, SequenceNet};
+use recurrent_nets::{FittedSequenceForecaster, NetArchitecture, SequenceForecaster, SequenceNet};
 use serde::{Deserialize, Serialize};
 use ts_preprocess::{Calendar, Cyclic};
 
@@ -33,12 +33,12 @@ use crate::statistics::is_never_negative;
 /// # use forecast_core::{Dataset, FittedForecaster, Grid, Series, Step, Task};
 /// use energy_models::PvNetwork;
 /// use energy_physics::Site;
-/// use recurrent_nets::Architecture;
+/// use recurrent_nets::NetArchitecture;
 ///
 /// let site = Site::new(45.75, 4.95)?;
 /// let grid = Grid::new("2024-06-01T00:00Z".parse()?, Step::hours(1))?;
 /// let data = Dataset::new("power", site.extraterrestrial(&grid, 240)?);
-/// let model = PvNetwork::new(Architecture::Cnn).site(site).capacity(900.0);
+/// let model = PvNetwork::new(NetArchitecture::Cnn).site(site).capacity(900.0);
 /// let tomorrow = model.fit(&data, &Task::new(24))?.predict(&data)?;
 /// assert_eq!((tomorrow.values()[0], tomorrow.values()[12]), (0.0, 900.0));
 /// # Ok::<(), forecast_core::Error>(())
@@ -54,15 +54,15 @@ pub struct PvNetwork {
 
 impl PvNetwork {
     /// A small network of the given kind, which also reads the calendar.
-    pub fn new(architecture: Architecture) -> Self {
+    pub fn new(architecture: NetArchitecture) -> Self {
         let net = SequenceNet::new(architecture);
         Self { net, window: None, calendar: true, site: None, capacity: None }
     }
 
     /// The study's network, [`SequenceNet::published`], without the calendar. The `cnn` reads 48
     /// steps, since its filters are longer than a day of hours.
-    pub fn published(architecture: Architecture) -> Self {
-        let window = (architecture == Architecture::Cnn).then_some(Span::steps(48));
+    pub fn published(architecture: NetArchitecture) -> Self {
+        let window = (architecture == NetArchitecture::Cnn).then_some(Span::steps(48));
         let net = SequenceNet::published(architecture);
         Self { net, window, calendar: false, ..Self::new(architecture) }
     }

@@ -2,7 +2,7 @@ use std::ops::RangeInclusive;
 
 use bayes_opt::BayesSearch;
 use forecast_core::search::SearchSpace;
-use recurrent_nets::{Architecture, SequenceNet};
+use recurrent_nets::{NetArchitecture, SequenceNet};
 use ts_backtest::Tuned;
 
 use super::PvNetwork;
@@ -23,15 +23,15 @@ struct Size {
     ranges: [RangeInclusive<i64>; 2],
 }
 
-fn sizes(architecture: Architecture) -> Vec<Size> {
+fn sizes(architecture: NetArchitecture) -> Vec<Size> {
     let size = |name, set, small, published| Size { name, set, ranges: [small, published] };
     let mut sizes = vec![size("epochs", SequenceNet::epochs as fn(_, _) -> _, EPOCHS, 125..=275)];
-    if architecture != Architecture::Cnn {
+    if architecture != NetArchitecture::Cnn {
         // The study's CNN–LSTM has fewer units than its other networks could.
-        let least = if architecture == Architecture::CnnLstm { 50 } else { 125 };
+        let least = if architecture == NetArchitecture::CnnLstm { 50 } else { 125 };
         sizes.push(size("hidden", SequenceNet::hidden, HIDDEN, least..=275));
     }
-    if architecture == Architecture::ProjectedLstm {
+    if architecture == NetArchitecture::ProjectedLstm {
         sizes.push(size(
             "input-projection",
             SequenceNet::input_projection,
@@ -45,8 +45,8 @@ fn sizes(architecture: Architecture) -> Vec<Size> {
             4..=64,
         ));
     }
-    if matches!(architecture, Architecture::Cnn | Architecture::CnnLstm) {
-        let widest = if architecture == Architecture::Cnn { 32 } else { 12 };
+    if matches!(architecture, NetArchitecture::Cnn | NetArchitecture::CnnLstm) {
+        let widest = if architecture == NetArchitecture::Cnn { 32 } else { 12 };
         sizes.push(size("filters", SequenceNet::filters, FILTERS, 8..=48));
         sizes.push(size("filter-width", SequenceNet::filter_width, FILTER_WIDTH, 2..=widest));
     }
@@ -68,9 +68,9 @@ impl PvNetwork {
     /// ```
     /// # use forecast_core::{Step, Task, testing::daily_cycle};
     /// # use energy_models::PvNetwork;
-    /// # use recurrent_nets::Architecture;
+    /// # use recurrent_nets::NetArchitecture;
     /// # let data = daily_cycle(10, Step::hours(1))?;
-    /// let model = PvNetwork::new(Architecture::Cnn).tuned().trials(3).fit(&data, &Task::new(1))?;
+    /// let model = PvNetwork::new(NetArchitecture::Cnn).tuned().trials(3).fit(&data, &Task::new(1))?;
     /// println!("{} filters", model.history().best().params().count("filters")?);
     /// # Ok::<(), forecast_core::Error>(())
     /// ```

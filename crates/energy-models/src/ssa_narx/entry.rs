@@ -49,8 +49,8 @@ const NETWORK: &[Setting] = &[
         "levenberg-marquardt, bayesian-regularisation, scaled-conjugate-gradient or adam",
     ),
     Setting::new("restarts", "3", "random starts"),
-    Setting::new("max-iterations", "100", "the most epochs of open-loop training"),
-    Setting::new("closed-loop-iterations", "300", "the most epochs of closed-loop training"),
+    Setting::new("epochs", "100", "the most epochs of open-loop training"),
+    Setting::new("closed-loop-epochs", "300", "the most epochs of closed-loop training"),
 ];
 
 fn ssa_narx(spec: &ModelSpec) -> Result<Box<dyn Forecaster>> {
@@ -81,8 +81,8 @@ fn network(spec: &ModelSpec, narx: Narx) -> Result<Narx> {
     let narx = spec.apply(narx, "penalty", inner(Mlp::penalty))?;
     let narx = spec.apply(narx, "trainer", inner(Mlp::trainer))?;
     let narx = spec.apply(narx, "restarts", inner(Mlp::restarts))?;
-    let narx = spec.apply(narx, "max-iterations", inner(Mlp::max_iterations))?;
+    let narx = spec.apply(narx, "epochs", inner(Mlp::epochs))?;
     let narx = spec.apply(narx, "delays", |narx, span: Span| narx.delays(span))?;
     let narx = spec.apply(narx, "input-delays", |narx, span: Span| narx.input_delays(span))?;
-    spec.apply(narx, "closed-loop-iterations", Narx::closed_loop_iterations)
+    spec.apply(narx, "closed-loop-epochs", Narx::closed_loop_epochs)
 }

@@ -81,7 +81,7 @@ names!(SsaNarxVariant, "a variant" {
 
 impl Default for SsaNarx {
     fn default() -> Self {
-        let small = Narx::new().network(Mlp::new().hidden(4).max_iterations(30));
+        let small = Narx::new().network(Mlp::new().hidden(4).epochs(30));
         let small = small.seasons([Span::days(1)]);
         Self {
             variant: SsaNarxVariant::default(),
@@ -113,9 +113,9 @@ impl SsaNarx {
     pub fn published() -> Self {
         let network = |hidden, delays: Span| {
             let mlp = Mlp::new().hidden(hidden).trainer(Trainer::LevenbergMarquardt).penalty(0.0);
-            let narx = Narx::new().network(mlp.validation(0.15).test(0.15).restarts(2));
+            let narx = Narx::new().network(mlp.validation_share(0.15).test_share(0.15).restarts(2));
             let narx = narx.delays(delays).input_delays(delays).seasons([Span::days(1)]);
-            narx.daily(0).weekly(0).yearly(1).closed_loop_iterations(0).max_rows(11_400)
+            narx.daily(0).weekly(0).yearly(1).closed_loop_epochs(0).max_rows(11_400)
         };
         Self {
             trend_network: network(30, Span::steps(2)),

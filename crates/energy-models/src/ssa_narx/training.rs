@@ -134,7 +134,7 @@ impl Past {
         keep: usize,
     ) -> Result<Self> {
         let hindsight = splitter.split(&data, usize::MAX, 0)?;
-        let splits = map_with_progress(task.progress(), "origins", origins, |&origin| {
+        let splits = map_with_progress(task.progress_monitor(), "origins", origins, |&origin| {
             Ok((origin, splitter.split(&data.head(origin).tail(history), keep, task.horizon())?))
         })?;
         Ok(Self { data, task, splits, hindsight })

@@ -41,7 +41,7 @@ impl Conversion {
         task: &Task,
         findings: &mut Findings,
     ) -> Result<(Self, Outlook)> {
-        let (nodes, monitor) = (Nodes::new(data, 0..data.len()), task.progress());
+        let (nodes, monitor) = (Nodes::new(data, 0..data.len()), task.progress_monitor());
         let options = task.points_only().fit_options().monitor(monitor.silent());
         let readings = weather.read(data, nodes.steps.clone())?;
         let guessed = power.shares.iter_mut().zip(&readings.is_guessed);

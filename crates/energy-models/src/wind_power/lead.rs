@@ -51,7 +51,7 @@ impl LeadModel {
         let inputs: Vec<Inputs> = steps.iter().map(inputs).collect();
         let actual = steps.iter().map(|&step| timeline.power[step]);
         let most_inputs = (steps.len() / ROWS_PER_INPUT).max(1);
-        let options = FitOptions::new().monitor(task.progress().silent());
+        let options = FitOptions::new().monitor(task.progress_monitor().silent());
 
         let misses: Vec<f64> =
             actual.clone().zip(&inputs).map(|(y, row)| y - row.outlook).collect();

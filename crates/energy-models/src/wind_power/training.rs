@@ -73,7 +73,7 @@ pub(super) fn fit(
     let is_seasonal = conversion.is_none() && count >= Span::days(330).to_steps(step);
     let timeline = Timeline::new(data, power.shares, outlook, &observed, is_seasonal)?;
     let leads = fit_leads(&timeline, &distances(settings, data, task), task)?;
-    task.progress().report("stages", STAGES, STAGES)?;
+    task.progress_monitor().report("stages", STAGES, STAGES)?;
 
     let mut history = CONTEXT.to_steps(step);
     if let [first, .., last] = &leads[..] {

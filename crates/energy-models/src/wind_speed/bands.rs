@@ -39,7 +39,8 @@ impl Forecaster for Bands {
             return Err(Error::too_short("the full wind-speed model", needed, present));
         }
         let inputs = WindInputs::new(data, &self.winds);
-        let (bands, monitor) = (bands(task.leads(), |start| 2 * start + 1), task.progress());
+        let (bands, monitor) =
+            (bands(task.leads(), |start| 2 * start + 1), task.progress_monitor());
         let fit = |(number, leads): (usize, &Range<usize>)| {
             let committee =
                 Committee { linear_only: inputs.linear_only(), with_network: number == 0 };

@@ -53,7 +53,7 @@ impl Regressor for Committee {
             let mut others = vec![trees(plain.view(), &rest, options)?];
             if self.with_network && x.rows() >= MIN_NETWORK_ROWS {
                 let mlp = Mlp::new().hidden(16).trainer(Trainer::ScaledConjugateGradient);
-                let mlp = mlp.max_iterations(200).restarts(3).average(true);
+                let mlp = mlp.epochs(200).restarts(3).average(true);
                 others.push(Regressor::fit(&mlp, plain.view(), &rest, options)?);
             }
             Ok(others)

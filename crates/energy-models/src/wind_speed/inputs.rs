@@ -196,7 +196,7 @@ impl Feature for WindInputs {
         })
     }
 
-    fn history(&self, _: Step) -> usize {
+    fn history_needed(&self, _: Step) -> usize {
         self.history
     }
 

@@ -30,7 +30,7 @@ fn every_value_that_tuning_may_try_can_be_read() -> Result<()> {
         let history = minimize(
             &RandomSearch::new(),
             &spec.search_space(),
-            &SearchOptions::trials(20),
+            &SearchOptions::new(20),
             |params| {
                 params
                     .iter()

@@ -4,7 +4,7 @@ use forecast_core::testing::{ForecasterSuite, daily_cycle, noise};
 use forecast_core::{
     Dataset, FittedForecaster, Forecast, Forecaster, Grid, Result, Series, Step, Task,
 };
-use recurrent_nets::{Architecture, SequenceNet};
+use recurrent_nets::{NetArchitecture, SequenceNet};
 
 fn site() -> Result<Site> {
     Site::new(45.75, 4.95)
@@ -21,7 +21,7 @@ fn plant(days: usize) -> Result<Dataset> {
 
 fn small() -> PvNetwork {
     let net = SequenceNet::gru().hidden(4).epochs(5).learning_rate(0.03);
-    PvNetwork::new(Architecture::Gru).network(net).window(4)
+    PvNetwork::new(NetArchitecture::Gru).network(net).window(4)
 }
 
 fn next_day(model: &PvNetwork, data: &Dataset) -> Result<Forecast> {
@@ -81,7 +81,7 @@ fn other_series_keep_their_nights_and_their_sign() -> Result<()> {
 #[test]
 fn the_catalogue_builds_all_six_with_every_default_it_states() -> Result<()> {
     let (data, task) = (plant(2)?, Task::new(12));
-    for &architecture in Architecture::ALL {
+    for &architecture in NetArchitecture::ALL {
         let mut spec = ModelSpec::new(architecture.name())?;
         // A default with a space in it is a description.
         for setting in spec.entry().settings().filter(|setting| !setting.default().contains(' ')) {
@@ -101,7 +101,7 @@ fn the_catalogue_builds_all_six_with_every_default_it_states() -> Result<()> {
 #[test]
 fn each_network_is_tuned_over_its_own_settings() -> Result<()> {
     let data = plant(4)?;
-    for (&architecture, searched) in Architecture::ALL.iter().zip([3, 5, 3, 3, 4, 5]) {
+    for (&architecture, searched) in NetArchitecture::ALL.iter().zip([3, 5, 3, 3, 4, 5]) {
         let tuned = PvNetwork::new(architecture).window(10).tuned().trials(2);
         let fitted = tuned.fit(&data, &Task::new(1))?;
         assert_eq!(fitted.history().best().params().iter().count(), searched);

@@ -7,8 +7,8 @@ use recurrent_nets::{Mlp, Narx};
 use ts_preprocess::PolynomialTrend;
 
 fn small(variant: SsaNarxVariant) -> SsaNarx {
-    let network = Narx::new().network(Mlp::new().hidden(2).max_iterations(10)).delays(2);
-    let network = network.input_delays(1).seasons([Span::days(1)]).closed_loop_iterations(10);
+    let network = Narx::new().network(Mlp::new().hidden(2).epochs(10)).delays(2);
+    let network = network.input_delays(1).seasons([Span::days(1)]).closed_loop_epochs(10);
     let model = SsaNarx::new().variant(variant).window(Span::weeks(1)).rank(4).origins(30);
     model
         .trend_network(network.clone())

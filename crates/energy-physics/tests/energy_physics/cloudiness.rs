@@ -48,7 +48,7 @@ fn the_night_holds_the_last_daytime_value_and_reads_no_further_back_than_it_says
         let last = index.values()[..=at].iter().rfind(|k| !k.is_nan());
         assert_eq!(Some(&held.values()[at]), last);
     }
-    let window = data.tail(fitted.history().unwrap() + 1);
+    let window = data.tail(fitted.history_needed().unwrap() + 1);
     assert_eq!(fitted.apply(&window)?.tail(1), held.tail(1));
     Ok(())
 }

@@ -7,7 +7,8 @@
 //! | any | the model as CBOR |
 //! | 4 | the CRC-32 of all that precedes it, little-endian |
 //!
-//! Every built-in model saves, however it is nested. A model of your own needs a stable name:
+//! Every built-in model saves, however it is nested. A model of your own needs a stable name,
+//! and your crate needs the dependencies `serde` and `typetag = "0.2"`:
 //!
 //! ```
 //! use forecast_core::{FittedRegressor, MatrixView, Result, SavedRegressor, model_file};
@@ -94,6 +95,8 @@ pub fn load(path: impl AsRef<Path>) -> Result<Box<dyn FittedForecaster>> {
 }
 
 /// Anything that serialises, in the model format. Pass a model as a trait object.
+///
+/// Fails if a part cannot be saved, or is nested too deeply to be loaded again.
 pub fn to_bytes<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
     let mut bytes = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
     ciborium::into_writer(value, &mut bytes).map_err(|error| match error {
@@ -107,6 +110,8 @@ pub fn to_bytes<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
 }
 
 /// The reverse of [`to_bytes`]. Load a model as a boxed trait object, which validates it.
+///
+/// Fails as [`load`] does.
 pub fn from_bytes<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     let Some(rest) = bytes.strip_prefix(MAGIC) else {
         return Err(Error::model_file("this is not a wattcast model"));
@@ -126,13 +131,13 @@ pub fn from_bytes<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     T::deserialize(parse(body)?).map_err(|error| explained(&error.to_string()))
 }
 
-/// Writes [`to_bytes`] to `path` with [`replace`].
+/// Writes [`to_bytes`] to `path` as [`Save::save`] does, and fails likewise.
 pub fn write<T: Serialize + ?Sized>(path: impl AsRef<Path>, value: &T) -> Result<()> {
     let bytes = to_bytes(value)?;
     replace(path, |file| file.write_all(&bytes))
 }
 
-/// Reads what [`write()`] wrote.
+/// Reads what [`write()`] wrote. Fails as [`load`] does.
 pub fn read<T: DeserializeOwned>(path: impl AsRef<Path>) -> Result<T> {
     let path = path.as_ref();
     let mut bytes = Vec::new();
@@ -149,6 +154,7 @@ pub fn read<T: DeserializeOwned>(path: impl AsRef<Path>) -> Result<T> {
 /// Lets `fill` write a temporary file and renames that to `path`, which is never left half-written.
 ///
 /// A link is followed, and a device or pipe is written to directly.
+#[doc(hidden)]
 pub fn replace(
     path: impl AsRef<Path>,
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,

@@ -13,8 +13,8 @@ use crate::{Error, Monitor, Result, model_file};
 /// | setting | default | range |
 /// |---|---|---|
 /// | `trials` | | at least 1 |
-/// | `parallel` | 32 | 1 to 100,000 |
-/// | `time_limit`, `target` | none | |
+/// | `batch` | 32 | 1 to 100,000 |
+/// | `time_limit`, `target_loss` | none | |
 /// | `patience` | none | at least 1 |
 /// | `seed` | 0 | |
 ///
@@ -22,7 +22,7 @@ use crate::{Error, Monitor, Result, model_file};
 /// use forecast_core::search::{Params, SearchOptions};
 /// use std::time::Duration;
 ///
-/// let options = SearchOptions::trials(200)
+/// let options = SearchOptions::new(200)
 ///     .time_limit(Duration::from_secs(600))
 ///     .patience(40)
 ///     .first(Params::new().with("c", 1.0));
@@ -30,10 +30,10 @@ use crate::{Error, Monitor, Result, model_file};
 #[derive(Clone, Debug)]
 pub struct SearchOptions {
     trials: usize,
-    parallel: usize,
+    batch: usize,
     time_limit: Duration,
     patience: usize,
-    target: f64,
+    target_loss: f64,
     seed: u64,
     monitor: Monitor,
     first: Vec<Params>,
@@ -43,13 +43,13 @@ pub struct SearchOptions {
 
 impl SearchOptions {
     /// Stops at `trials` trials, failed and resumed ones included, unless the optimizer ends sooner.
-    pub fn trials(trials: usize) -> Self {
+    pub fn new(trials: usize) -> Self {
         Self {
             trials,
-            parallel: 32,
+            batch: 32,
             time_limit: Duration::MAX,
             patience: usize::MAX,
-            target: f64::NEG_INFINITY,
+            target_loss: f64::NEG_INFINITY,
             seed: 0,
             monitor: Monitor::default(),
             first: Vec::new(),
@@ -58,10 +58,15 @@ impl SearchOptions {
         }
     }
 
+    /// Changes the number of trials.
+    pub fn trials(self, trials: usize) -> Self {
+        Self { trials, ..self }
+    }
+
     /// The most candidates to ask for at once, which the threads then share. Give 1 if a single
     /// trial fills the memory.
-    pub fn parallel(self, parallel: usize) -> Self {
-        Self { parallel, ..self }
+    pub fn batch(self, batch: usize) -> Self {
+        Self { batch, ..self }
     }
 
     /// Starts no trial after this time, except the very first. Those under way are finished.
@@ -74,9 +79,9 @@ impl SearchOptions {
         Self { patience, ..self }
     }
 
-    /// Stops after the batch in which a loss reaches `target`.
-    pub fn target(self, target: f64) -> Self {
-        Self { target, ..self }
+    /// Stops after the batch in which a loss reaches `target_loss`.
+    pub fn target_loss(self, target_loss: f64) -> Self {
+        Self { target_loss, ..self }
     }
 
     /// Seeds the optimizer.
@@ -108,7 +113,7 @@ impl SearchOptions {
     fn check(&self) -> Result<()> {
         Error::check_range("trials", self.trials, 1..=usize::MAX)?;
         Error::check_range("patience", self.patience, 1..=usize::MAX)?;
-        Error::check_range("parallel", self.parallel, 1..=100_000)?;
+        Error::check_range("batch", self.batch, 1..=100_000)?;
         self.monitor.check()
     }
 }
@@ -178,12 +183,12 @@ impl Run<'_> {
     fn next_batch_size(&self) -> usize {
         let (options, done) = (self.options, self.trials.len());
         let best = best_of(&self.trials);
-        if self.is_too_late_for(done) || best.is_some_and(|(_, loss)| loss <= options.target) {
+        if self.is_too_late_for(done) || best.is_some_and(|(_, loss)| loss <= options.target_loss) {
             return 0;
         }
         let fruitless = best.map_or(done, |(index, _)| done - index - 1);
         let left = options.trials.saturating_sub(done);
-        left.min(options.patience.saturating_sub(fruitless)).min(options.parallel)
+        left.min(options.patience.saturating_sub(fruitless)).min(options.batch)
     }
 
     fn is_too_late_for(&self, trial: usize) -> bool {

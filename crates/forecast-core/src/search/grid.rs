@@ -12,7 +12,7 @@ use crate::{Error, Result};
 /// | setting | default | range |
 /// |---|---|---|
 /// | `points` | 5 | 2 to 10,000 |
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct GridSearch {
     points: usize,
 }

@@ -14,9 +14,9 @@ use crate::{Error, Result};
 ///
 /// let space = SearchSpace::new().real("x", 0.0..=1.0);
 /// let run = |options| minimize(&RandomSearch::new(), &space, &options, |p| p.real("x"));
-/// let bytes = model_file::to_bytes(&run(SearchOptions::trials(10))?)?;
-/// let resumed = run(SearchOptions::trials(30).resume(model_file::from_bytes(&bytes)?))?;
-/// assert_eq!(resumed, run(SearchOptions::trials(30))?);
+/// let bytes = model_file::to_bytes(&run(SearchOptions::new(10))?)?;
+/// let resumed = run(SearchOptions::new(30).resume(model_file::from_bytes(&bytes)?))?;
+/// assert_eq!(resumed, run(SearchOptions::new(30))?);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -36,7 +36,7 @@ use crate::{Result, derive_seed};
 /// }
 ///
 /// let space = SearchSpace::new().integer("k", 1..=3);
-/// let history = minimize(&Diagonal, &space, &SearchOptions::trials(9), |p| p.real("k"))?;
+/// let history = minimize(&Diagonal, &space, &SearchOptions::new(9), |p| p.real("k"))?;
 /// assert_eq!(history.trials().len(), 3);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```

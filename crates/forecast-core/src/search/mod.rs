@@ -8,7 +8,7 @@
 //! use forecast_core::search::{GridSearch, SearchOptions, SearchSpace, minimize};
 //!
 //! let space = SearchSpace::new().log("rate", 0.001..=10.0).choice("shape", ["flat", "steep"]);
-//! let history = minimize(&GridSearch::new(), &space, &SearchOptions::trials(50), |params| {
+//! let history = minimize(&GridSearch::new(), &space, &SearchOptions::new(50), |params| {
 //!     let floor = if params.choice("shape")? == "steep" { 0.0 } else { 1.0 };
 //!     Ok(floor + (params.real("rate")? - 0.1).abs())
 //! })?;

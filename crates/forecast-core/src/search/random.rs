@@ -7,12 +7,12 @@ use crate::Result;
 /// use forecast_core::search::{RandomSearch, SearchOptions, SearchSpace, minimize};
 ///
 /// let space = SearchSpace::new().real("x", -1.0..=1.0);
-/// let options = SearchOptions::trials(100).seed(7);
+/// let options = SearchOptions::new(100).seed(7);
 /// let history = minimize(&RandomSearch::new(), &space, &options, |p| Ok(p.real("x")?.abs()))?;
 /// assert!(history.best_loss() < 0.1);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct RandomSearch;
 

@@ -68,7 +68,7 @@ fn the_grid_includes_both_ends_and_every_choice() {
 fn a_small_space_ends_the_search() {
     let space = SearchSpace::new().log_integer("n", 1..=20).real("fixed", 2.0..=2.0);
     for optimizer in [&RandomSearch::new() as &dyn Optimizer, &GridSearch::new().points(20)] {
-        let history = minimize(optimizer, &space, &SearchOptions::trials(99), |p| p.real("n"));
+        let history = minimize(optimizer, &space, &SearchOptions::new(99), |p| p.real("n"));
         let history = history.unwrap();
         let losses: Vec<_> = history.ranked().into_iter().flat_map(Trial::loss).collect();
         assert_eq!(losses, (1..=20).map(f64::from).collect::<Vec<_>>());
@@ -77,7 +77,7 @@ fn a_small_space_ends_the_search() {
 
 #[test]
 fn failed_trials_are_recorded_and_the_search_goes_on() {
-    let history = random(SearchOptions::trials(40), |x| match x {
+    let history = random(SearchOptions::new(40), |x| match x {
         ..-1.0 => Err(Error::numerical("diverged")),
         ..0.0 => Ok(f64::NAN),
         ..1.0 => Ok(f64::NEG_INFINITY),
@@ -96,21 +96,21 @@ fn failed_trials_are_recorded_and_the_search_goes_on() {
 
 #[test]
 fn without_a_success_the_first_error_is_returned() {
-    let error = random(SearchOptions::trials(3), |_| Err(Error::too_short("it", 9, 1)));
+    let error = random(SearchOptions::new(3), |_| Err(Error::too_short("it", 9, 1)));
     assert!(matches!(error, Err(Error::TooShort { needed: 9, .. })));
-    let error = random(SearchOptions::trials(3), |_| Ok(f64::NAN)).unwrap_err();
+    let error = random(SearchOptions::new(3), |_| Ok(f64::NAN)).unwrap_err();
     assert!(error.to_string().starts_with("no trial succeeded"), "{error}");
 }
 
 #[test]
 fn each_limit_stops_the_search() {
-    let many = || SearchOptions::trials(10_000);
+    let many = || SearchOptions::new(10_000);
     let patient = random(many().patience(7), Ok).unwrap();
     assert_eq!(patient.trials().len() as u64, patient.best().id() + 8);
-    let reached = random(many().parallel(1).target(-1.9), Ok).unwrap();
+    let reached = random(many().batch(1).target_loss(-1.9), Ok).unwrap();
     assert!(reached.best_loss() <= -1.9 && reached.trials().last() == Some(reached.best()));
     assert_eq!(random(many().time_limit(Duration::ZERO), Ok).unwrap().trials().len(), 1);
-    for options in [SearchOptions::trials(0), many().parallel(0), many().patience(0)] {
+    for options in [SearchOptions::new(0), many().batch(0), many().patience(0)] {
         assert!(matches!(random(options, Ok), Err(Error::Parameter { .. })));
     }
 }
@@ -119,7 +119,7 @@ fn each_limit_stops_the_search() {
 fn the_result_depends_on_the_seed_and_not_on_the_threads() {
     let run = |threads, seed| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| random(SearchOptions::trials(90).patience(30).seed(seed), Ok)).unwrap()
+        pool.install(|| random(SearchOptions::new(90).patience(30).seed(seed), Ok)).unwrap()
     };
     assert_eq!(run(1, 5), run(3, 5));
     assert_ne!(run(1, 5), run(1, 6));
@@ -128,11 +128,11 @@ fn the_result_depends_on_the_seed_and_not_on_the_threads() {
 #[test]
 fn given_parameters_come_first() {
     let params = mixed().decode(&[0.0; 5]);
-    let options = SearchOptions::trials(4).first(params.clone()).first(params.clone());
+    let options = SearchOptions::new(4).first(params.clone()).first(params.clone());
     let history = random(options, Ok).unwrap();
     assert_eq!((history.best().id(), history.best().params()), (0, &params));
     assert!(history.trials().iter().map(Trial::id).eq(0..4));
-    assert!(random(SearchOptions::trials(4).first(params.with("k", 99)), Ok).is_err());
+    assert!(random(SearchOptions::new(4).first(params.with("k", 99)), Ok).is_err());
 }
 
 #[test]
@@ -141,16 +141,16 @@ fn a_cancelled_search_resumes_from_its_checkpoint() {
     let (path, monitor) = (folder.path().join("history"), Monitor::default());
     let calls = AtomicUsize::new(0);
     let run = |options: SearchOptions| {
-        minimize(&GridSearch::new(), &mixed(), &options.parallel(1), |params| {
+        minimize(&GridSearch::new(), &mixed(), &options.batch(1), |params| {
             if calls.fetch_add(1, Ordering::Relaxed) == 6 {
                 monitor.cancel();
             }
             params.real("units")
         })
     };
-    let cancelled = run(SearchOptions::trials(20).checkpoint(&path).monitor(monitor.clone()));
+    let cancelled = run(SearchOptions::new(20).checkpoint(&path).monitor(monitor.clone()));
     assert!(matches!(cancelled, Err(Error::Cancelled)));
-    let resumed = run(SearchOptions::trials(20).resume(model_file::read(&path).unwrap())).unwrap();
+    let resumed = run(SearchOptions::new(20).resume(model_file::read(&path).unwrap())).unwrap();
     assert_eq!(calls.load(Ordering::Relaxed), 21);
-    assert_eq!(resumed, run(SearchOptions::trials(20)).unwrap());
+    assert_eq!(resumed, run(SearchOptions::new(20)).unwrap());
 }

@@ -61,3 +61,31 @@ fn a_forecast_is_finite_and_its_quantiles_never_cross() -> Result<()> {
     assert_eq!(forecast.map(|_, value| -value)?.quantile(0.1), Some(&[-3.0][..]));
     Ok(())
 }
+
+#[test]
+fn a_reading_lands_on_its_stamp_or_is_refused() -> Result<()> {
+    let grid = Grid::new("2024-01-01T00:00Z".parse()?, Step::hours(1))?;
+    let series = Series::new(grid, [1.0, 2.0, 3.0])?.tail(2);
+    assert_eq!(series.with_reading(series.time(0), 9.0)?.values(), [9.0, 3.0]);
+    for time in ["2024-01-01T00:00Z", "2024-01-01T03:30Z", "9000-01-01T00:00Z"] {
+        assert!(series.with_reading(time.parse()?, 1.0).is_err(), "{time}");
+    }
+    Ok(())
+}
+
+#[test]
+fn a_forecast_serialises_with_local_times() -> Result<()> {
+    let zone = forecast_core::jiff::tz::offset(1).to_time_zone();
+    let grid = Grid::new("2024-01-01T00:00Z".parse()?, Step::hours(1))?.with_zone(zone);
+    let band = forecast_core::Matrix::from_rows([[1.0, 4.0]])?;
+    let forecast = forecast_core::Forecast::new(grid, [2.0])?.with_quantiles(&[0.1, 0.9], band)?;
+    let expected = serde_json::json!({
+        "times": ["2024-01-01T01:00:00+01:00"],
+        "values": [2.0],
+        "levels": [0.1, 0.9],
+        "quantiles": [[1.0], [4.0]],
+        "notes": [],
+    });
+    assert_eq!(serde_json::to_value(&forecast).unwrap(), expected);
+    Ok(())
+}

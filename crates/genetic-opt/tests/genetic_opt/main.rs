@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use forecast_core::search::*;
 use forecast_core::{Error, Result};
-use genetic_opt::{GeneticSearch, Selection};
+use genetic_opt::{GeneticSearch, ParentSelection};
 
 fn cube() -> SearchSpace {
     ["a", "b", "c", "d"]
@@ -17,7 +17,7 @@ fn bowl(params: &Params) -> Result<f64> {
 }
 
 fn median_loss(optimizer: &dyn Optimizer) -> Result<f64> {
-    let run = |seed| minimize(optimizer, &cube(), &SearchOptions::trials(400).seed(seed), bowl);
+    let run = |seed| minimize(optimizer, &cube(), &SearchOptions::new(400).seed(seed), bowl);
     let mut losses = (0..9).map(|seed| Ok(run(seed)?.best_loss())).collect::<Result<Vec<_>>>()?;
     losses.sort_by(f64::total_cmp);
     Ok(losses[4])
@@ -35,8 +35,7 @@ fn it_beats_random_search_at_an_equal_budget() -> Result<()> {
 
 #[test]
 fn the_published_search_ends_after_five_generations() -> Result<()> {
-    let history =
-        minimize(&GeneticSearch::published(), &cube(), &SearchOptions::trials(999), bowl)?;
+    let history = minimize(&GeneticSearch::published(), &cube(), &SearchOptions::new(999), bowl)?;
     assert!((150..=230).contains(&history.trials().len()), "{}", history.trials().len());
     Ok(())
 }
@@ -45,7 +44,7 @@ fn the_published_search_ends_after_five_generations() -> Result<()> {
 fn no_individual_is_evaluated_twice_and_a_small_space_ends_the_search() -> Result<()> {
     let space = SearchSpace::new().integer("a", -2..=2).integer("b", -2..=2);
     let endless = GeneticSearch::new().generations(usize::MAX);
-    let history = minimize(&endless, &space, &SearchOptions::trials(999), bowl)?;
+    let history = minimize(&endless, &space, &SearchOptions::new(999), bowl)?;
     let distinct: HashSet<_> = history.trials().iter().map(|x| x.params().to_string()).collect();
     assert_eq!((distinct.len(), history.best_loss()), (history.trials().len(), 0.0));
     Ok(())
@@ -53,10 +52,9 @@ fn no_individual_is_evaluated_twice_and_a_small_space_ends_the_search() -> Resul
 
 #[test]
 fn failures_rank_last() -> Result<()> {
-    let history =
-        minimize(&GeneticSearch::new(), &cube(), &SearchOptions::trials(400), |params| {
-            if params.real("a")? > 1.0 { Ok(f64::NAN) } else { bowl(params) }
-        })?;
+    let history = minimize(&GeneticSearch::new(), &cube(), &SearchOptions::new(400), |params| {
+        if params.real("a")? > 1.0 { Ok(f64::NAN) } else { bowl(params) }
+    })?;
     let failures = |trials: &[Trial]| trials.iter().filter(|x| x.failure().is_some()).count();
     assert!(failures(&history.trials()[..20]) > 5 && failures(&history.trials()[300..]) < 20);
     assert!(history.best_loss() < 0.5);
@@ -67,9 +65,9 @@ fn failures_rank_last() -> Result<()> {
 fn neither_batches_nor_resuming_change_the_trials() -> Result<()> {
     let settings = GeneticSearch::new().population(6).islands(2).migration_interval(2);
     let run = |options: SearchOptions| minimize(&settings, &cube(), &options.seed(3), bowl);
-    let whole = run(SearchOptions::trials(90))?;
-    assert_eq!(run(SearchOptions::trials(90).parallel(1))?, whole);
-    assert_eq!(run(SearchOptions::trials(90).resume(run(SearchOptions::trials(47))?))?, whole);
+    let whole = run(SearchOptions::new(90))?;
+    assert_eq!(run(SearchOptions::new(90).batch(1))?, whole);
+    assert_eq!(run(SearchOptions::new(90).resume(run(SearchOptions::new(47))?))?, whole);
     Ok(())
 }
 
@@ -94,7 +92,7 @@ fn invalid_settings_are_refused() {
         new().elites(20),
         new().crossover_share(f64::NAN),
         new().migration_interval(0),
-        new().selection(Selection::Tournament(0)),
+        new().selection(ParentSelection::Tournament(0)),
     ] {
         assert!(matches!(settings.start(&cube(), 0), Err(Error::Parameter { .. })), "{settings:?}");
     }

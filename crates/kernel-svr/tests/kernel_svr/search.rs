@@ -27,8 +27,8 @@ fn warm_scores_are_those_of_separate_fits() {
                     model.unwrap().predict(x.view().slice_rows(unseen.clone())).unwrap();
                 predicted.iter().zip(&y[unseen]).map(|(a, b)| (a - b).abs()).sum::<f64>()
             });
-            assert_abs_diff_eq!(trial.error, (errors[0] + errors[1]) / 240.0, epsilon = 1e-5);
-            assert!(trial.converged && trial.error >= grid.best().error);
+            assert_abs_diff_eq!(trial.mae, (errors[0] + errors[1]) / 240.0, epsilon = 1e-5);
+            assert!(trial.converged && trial.mae >= grid.best().mae);
         }
     }
 }

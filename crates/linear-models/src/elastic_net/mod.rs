@@ -92,6 +92,7 @@ impl ElasticNet {
 
     /// Whether the objective applies to standardised features and target, which makes their units
     /// irrelevant.
+    #[doc(alias = "standardize")]
     pub fn standardise(self, standardise: bool) -> Self {
         Self { standardise, ..self }
     }
@@ -128,9 +129,9 @@ impl ElasticNet {
             None => path[least(&self.held_out_errors(x, y, options, &path)?)],
         };
         for &stronger in path.iter().take_while(|&&stronger| stronger > penalty) {
-            descent.solve(stronger, PATH_TOLERANCE, options.progress())?;
+            descent.solve(stronger, PATH_TOLERANCE, options.progress_monitor())?;
         }
-        let converged = descent.solve(penalty, self.tolerance, options.progress())?;
+        let converged = descent.solve(penalty, self.tolerance, options.progress_monitor())?;
         let line = descent.line()?;
         Ok(FittedElasticNet { line, deviations: descent.features.deviations, penalty, converged })
     }
@@ -161,7 +162,7 @@ impl ElasticNet {
             others[held.clone()].fill(0.0);
             let mut descent = self.descent(x, y, Some(&others))?;
             let error = |&penalty| {
-                descent.solve(penalty, PATH_TOLERANCE, options.progress())?;
+                descent.solve(penalty, PATH_TOLERANCE, options.progress_monitor())?;
                 let predicted = descent.line()?.predict(x.slice_rows(held.clone()))?;
                 let rows = held.clone().zip(predicted);
                 Ok(rows.map(|(row, value)| weights[row] * (y[row] - value).powi(2)).sum())

@@ -106,7 +106,7 @@ impl QuantileRegression {
             (Design::new(x, weights, true)?, Design::column(y, weights, true)?);
         let problem = self.problem(&features, &target, weights);
         let solve = |&level: &f64| -> Result<(Line, bool)> {
-            let (solution, converged) = problem.solve(level, options.progress())?;
+            let (solution, converged) = problem.solve(level, options.progress_monitor())?;
             let mut line = features.line(&solution[..x.columns()], &target, 0)?;
             line.intercept += solution[x.columns()] * target.deviations[0];
             Ok((line, converged))
@@ -156,14 +156,23 @@ impl FittedQuantileRegression {
         self.line.intercept
     }
 
-    /// The level, intercept and coefficients of each quantile that was asked for, lowest first.
-    pub fn lines(&self) -> impl ExactSizeIterator<Item = (f64, f64, &[f64])> {
-        self.quantiles.iter().map(|(level, line)| (*level, line.intercept, &line.coefficients[..]))
+    /// The coefficients of the quantile at `level`, if it was asked for.
+    pub fn quantile_coefficients(&self, level: f64) -> Option<&[f64]> {
+        self.line_at(level).map(|line| &line.coefficients[..])
+    }
+
+    /// The intercept of the quantile at `level`, if it was asked for.
+    pub fn quantile_intercept(&self, level: f64) -> Option<f64> {
+        self.line_at(level).map(|line| line.intercept)
     }
 
     /// Whether every level reached its tolerance.
     pub fn converged(&self) -> bool {
         self.converged
+    }
+
+    fn line_at(&self, level: f64) -> Option<&Line> {
+        self.quantiles.iter().find(|(held, _)| (held - level).abs() < 1e-12).map(|(_, line)| line)
     }
 }
 

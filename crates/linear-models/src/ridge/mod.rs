@@ -71,15 +71,16 @@ impl Ridge {
     /// Fixes λ, which is faster than choosing it. Zero gives least squares, of least norm where
     /// features are collinear.
     pub fn penalty(self, penalty: f64) -> Self {
-        self.penalties([penalty])
+        self.penalty_among([penalty])
     }
 
     /// Chooses λ among up to 1,000 `candidates`, by the exact leave-one-out error.
-    pub fn penalties(self, candidates: impl IntoIterator<Item = f64>) -> Self {
+    pub fn penalty_among(self, candidates: impl IntoIterator<Item = f64>) -> Self {
         Self { penalties: Some(candidates.into_iter().take(MAX_PENALTIES + 1).collect()), ..self }
     }
 
     /// Whether the penalty applies to standardised features, which makes their units irrelevant.
+    #[doc(alias = "standardize")]
     pub fn standardise(self, standardise: bool) -> Self {
         Self { standardise, ..self }
     }
@@ -117,7 +118,7 @@ impl Ridge {
             return (0..y.columns()).map(model).collect();
         }
         let spectrum = Spectrum::new(&features, &targets, options.row_weights())?;
-        options.progress().check()?;
+        options.progress_monitor().check()?;
         self.choose(&spectrum, &features, &targets)
     }
 

@@ -27,7 +27,9 @@ fn finds_the_quantiles_of_noise_that_grows() -> Result<()> {
     let options = FitOptions::new().quantiles([0.01, 0.1, 0.9]);
     let model = QuantileRegression::new().fit(x.view(), &y, &options)?;
     assert!(model.converged());
-    let slopes: Vec<f64> = model.lines().map(|(_, _, slopes)| slopes[0]).collect();
+    let slopes = [0.01, 0.1, 0.9].map(|level| model.quantile_coefficients(level).unwrap()[0]);
+    assert!(model.quantile_intercept(0.9).unwrap().abs() < 0.5);
+    assert_eq!(model.quantile_intercept(0.8), None);
     assert_close(&slopes, &[2.0 - 2.326, 2.0 - 1.282, 2.0 + 1.282], 0.12);
     // The lines cross near zero, and the quantiles must not.
     let beyond = Matrix::from_rows([[-5.0]])?;

@@ -16,7 +16,7 @@ fn primal_and_dual_agree_with_scikit_learn() -> Result<()> {
     for case in cases() {
         let model = Ridge::plain(3.0).fit(case.x().view(), &case.y, &case.options())?;
         case.assert_line("ridge", model.intercept(), model.coefficients(), 1e-10);
-        let choosing = Ridge::new().penalties([0.01, 0.1, 1.0, 10.0, 100.0]).standardise(false);
+        let choosing = Ridge::new().penalty_among([0.01, 0.1, 1.0, 10.0, 100.0]).standardise(false);
         let model = choosing.fit(case.x().view(), &case.y, &case.options())?;
         case.assert_line("ridge_chosen", model.intercept(), model.coefficients(), 1e-9);
     }
@@ -78,7 +78,7 @@ fn constant_features_give_the_mean() -> Result<()> {
 #[test]
 fn bad_settings_and_overflow_are_errors() {
     let (x, y) = table(10, 1);
-    for ridge in [Ridge::plain(-1.0), Ridge::plain(f64::NAN), Ridge::new().penalties([])] {
+    for ridge in [Ridge::plain(-1.0), Ridge::plain(f64::NAN), Ridge::new().penalty_among([])] {
         assert!(matches!(
             ridge.fit(x.view(), &y, &FitOptions::new()),
             Err(Error::Parameter { .. })

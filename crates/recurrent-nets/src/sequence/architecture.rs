@@ -19,16 +19,16 @@ const MAX_VALUES_PER_WINDOW: usize = 1 << 22;
 /// A kind of [`SequenceNet`](crate::SequenceNet).
 ///
 /// ```
-/// use recurrent_nets::Architecture;
+/// use recurrent_nets::NetArchitecture;
 ///
-/// assert_eq!("cnn-lstm".parse::<Architecture>()?, Architecture::CnnLstm);
-/// assert_eq!(Architecture::BidirectionalLstm.to_string(), "bilstm");
+/// assert_eq!("cnn-lstm".parse::<NetArchitecture>()?, NetArchitecture::CnnLstm);
+/// assert_eq!(NetArchitecture::BidirectionalLstm.to_string(), "bilstm");
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
-pub enum Architecture {
+pub enum NetArchitecture {
     /// `lstm`: long short-term memory.
     Lstm,
     /// `lstmp`: an LSTM whose gates read learnt projections of its input and of its state. Its
@@ -44,7 +44,7 @@ pub enum Architecture {
     CnnLstm,
 }
 
-impl Architecture {
+impl NetArchitecture {
     /// Every architecture.
     pub const ALL: &[Self] = &[
         Self::Lstm,
@@ -68,13 +68,13 @@ impl Architecture {
     }
 }
 
-impl fmt::Display for Architecture {
+impl fmt::Display for NetArchitecture {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
     }
 }
 
-impl FromStr for Architecture {
+impl FromStr for NetArchitecture {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
@@ -97,7 +97,7 @@ pub(super) struct Dimensions {
 /// The sizes that the user gives to a network.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Layout {
-    pub(super) architecture: Architecture,
+    pub(super) architecture: NetArchitecture,
     pub(super) hidden: usize,
     pub(super) layers: usize,
     pub(super) input_projection: usize,
@@ -114,7 +114,7 @@ impl Layout {
     pub(super) fn build<T: Float>(&self, data: Dimensions, levels: usize) -> Result<Network<T>> {
         self.check(data)?;
         let mut network = Network::new(Shape { steps: data.steps, channels: data.channels });
-        if self.architecture == Architecture::CnnLstm {
+        if self.architecture == NetArchitecture::CnnLstm {
             self.convolve(&mut network);
         }
         for layer in 1..=self.layers {
@@ -141,8 +141,8 @@ impl Layout {
     /// The shortest window that leaves a step after every convolution and pooling.
     pub(super) fn min_steps(&self) -> usize {
         let convolutions = match self.architecture {
-            Architecture::Cnn => self.layers.min(MAX_UNITS),
-            Architecture::CnnLstm => 1,
+            NetArchitecture::Cnn => self.layers.min(MAX_UNITS),
+            NetArchitecture::CnnLstm => 1,
             _ => 0,
         };
         (0..convolutions).fold(1, |steps: usize, _| {
@@ -155,14 +155,14 @@ impl Layout {
         let lstm = |input| Recurrent::<Lstm>::new(input, self.hidden, inner);
         let input = network.output();
         match self.architecture {
-            Architecture::Lstm | Architecture::CnnLstm => network.push(lstm(input)),
-            Architecture::ProjectedLstm => {
+            NetArchitecture::Lstm | NetArchitecture::CnnLstm => network.push(lstm(input)),
+            NetArchitecture::ProjectedLstm => {
                 network.push(Projection::new(input, self.input_projection));
                 network.push(lstm(network.output()).projected(self.state_projection));
             }
-            Architecture::BidirectionalLstm => network.push(lstm(input).bidirectional()),
-            Architecture::Gru => network.push(Recurrent::<Gru>::new(input, self.hidden, inner)),
-            Architecture::Cnn => self.convolve(network),
+            NetArchitecture::BidirectionalLstm => network.push(lstm(input).bidirectional()),
+            NetArchitecture::Gru => network.push(Recurrent::<Gru>::new(input, self.hidden, inner)),
+            NetArchitecture::Cnn => self.convolve(network),
         }
     }
 

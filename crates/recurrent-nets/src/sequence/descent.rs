@@ -14,7 +14,7 @@ use crate::update::{Adam, Momentum};
 /// ```
 /// use recurrent_nets::Descent;
 ///
-/// assert_eq!("sgd:0.9".parse::<Descent>()?, Descent::Sgd { momentum: 0.9 });
+/// assert_eq!("sgd:0.9".parse::<Descent>()?, Descent::sgd(0.9));
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -24,6 +24,7 @@ pub enum Descent {
     /// `adam`, with decay rates of 0.9 and 0.999.
     Adam,
     /// `sgd:MOMENTUM`: stochastic gradient descent.
+    #[non_exhaustive]
     Sgd {
         /// The share of the last update that carries over, from 0 to 0.999.
         momentum: f64,
@@ -34,6 +35,11 @@ pub enum Descent {
 pub(super) type Update = Box<dyn FnMut(&mut [f32], &[f32], f64) + Send>;
 
 impl Descent {
+    /// [`Descent::Sgd`] with this `momentum`.
+    pub fn sgd(momentum: f64) -> Self {
+        Self::Sgd { momentum }
+    }
+
     pub(super) fn start(self, weight_count: usize) -> Update {
         match self {
             Self::Adam => {
@@ -69,7 +75,7 @@ impl FromStr for Descent {
 
     fn from_str(text: &str) -> Result<Self> {
         let descent = match text.split_once(':') {
-            Some(("sgd", momentum)) => momentum.parse().ok().map(|momentum| Self::Sgd { momentum }),
+            Some(("sgd", momentum)) => momentum.parse().ok().map(Self::sgd),
             _ => (text == "adam").then_some(Self::Adam),
         };
         let remedy = "is not a descent rule; choose from adam, sgd:MOMENTUM";
@@ -82,7 +88,7 @@ impl FromStr for Descent {
 /// ```
 /// use recurrent_nets::RateSchedule;
 ///
-/// let halving = RateSchedule::Stepped { every: 10, factor: 0.5 };
+/// let halving = RateSchedule::stepped(10, 0.5);
 /// assert_eq!("stepped:10:0.5".parse::<RateSchedule>()?, halving);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
@@ -95,6 +101,7 @@ pub enum RateSchedule {
     /// `cosine`: it falls along half a wave, and reaches zero at the end of the last epoch.
     Cosine,
     /// `stepped:EVERY:FACTOR`: it drops at regular intervals.
+    #[non_exhaustive]
     Stepped {
         /// The epochs between drops; at least 1.
         every: usize,
@@ -104,6 +111,11 @@ pub enum RateSchedule {
 }
 
 impl RateSchedule {
+    /// [`RateSchedule::Stepped`], which multiplies the rate by `factor` after `every` epochs.
+    pub fn stepped(every: usize, factor: f64) -> Self {
+        Self::Stepped { every, factor }
+    }
+
     /// The share of the first rate that is left when `elapsed` of the `epochs` have passed.
     pub(super) fn share(self, elapsed: f64, epochs: usize) -> f64 {
         match self {
@@ -138,7 +150,7 @@ impl FromStr for RateSchedule {
     fn from_str(text: &str) -> Result<Self> {
         let stepped = || {
             let (every, factor) = text.strip_prefix("stepped:")?.split_once(':')?;
-            Some(Self::Stepped { every: every.parse().ok()?, factor: factor.parse().ok()? })
+            Some(Self::stepped(every.parse().ok()?, factor.parse().ok()?))
         };
         let remedy = "is not a schedule; choose from constant, cosine, stepped:EVERY:FACTOR";
         match text {
@@ -157,7 +169,7 @@ mod tests {
     fn schedules_follow_their_definitions() {
         let shares = |schedule: RateSchedule| [0.0, 1.9, 2.0, 4.0].map(|at| schedule.share(at, 4));
         assert_eq!(shares(RateSchedule::Constant), [1.0; 4]);
-        assert_eq!(shares(RateSchedule::Stepped { every: 2, factor: 0.5 }), [1.0, 1.0, 0.5, 0.25]);
+        assert_eq!(shares(RateSchedule::stepped(2, 0.5)), [1.0, 1.0, 0.5, 0.25]);
         let [start, _, middle, end] = shares(RateSchedule::Cosine);
         assert_eq!([start, middle, end], [1.0, 0.5, 0.0]);
     }

@@ -3,7 +3,7 @@ use forecast_core::{Error, FittedRegressor, Matrix, MatrixView, Result, SavedReg
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::Architecture;
+use super::NetArchitecture;
 use super::architecture::{Dimensions, Layout};
 use super::examples::{Examples, Rows, Scales};
 use super::network::{Network, Workspace};
@@ -25,7 +25,7 @@ pub struct FittedSequenceNet {
 
 impl FittedSequenceNet {
     /// The kind of network.
-    pub fn architecture(&self) -> Architecture {
+    pub fn architecture(&self) -> NetArchitecture {
         self.layout.architecture
     }
 
@@ -35,7 +35,7 @@ impl FittedSequenceNet {
     }
 
     /// The losses of the last training, and the epoch that was kept.
-    pub fn history(&self) -> &LossHistory {
+    pub fn losses(&self) -> &LossHistory {
         &self.history
     }
 

@@ -36,7 +36,7 @@ const MAX_BLOCK_VALUES: usize = 1 << 22;
 /// let model = SequenceForecaster::new(SequenceNet::lstm().hidden(8).epochs(5)).window(24);
 /// let fitted = model.fit(&data, &Task::new(6).quantiles([0.1, 0.9]))?;
 /// assert_eq!(fitted.predict(&data)?.len(), 6);
-/// assert_eq!(fitted.network().history().epochs(), 5);
+/// assert_eq!(fitted.network().losses().epochs(), 5);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]

@@ -15,7 +15,7 @@ mod table;
 mod tests;
 mod trainer;
 
-pub use architecture::Architecture;
+pub use architecture::NetArchitecture;
 pub use descent::{Descent, RateSchedule};
 pub use fitted::FittedSequenceNet;
 pub use forecaster::{FittedSequenceForecaster, SequenceForecaster};

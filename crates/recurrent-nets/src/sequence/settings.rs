@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::architecture::{Dimensions, Layout};
 use super::examples::{Examples, Rows, Scales};
 use super::trainer::{Problem, Training};
-use super::{Architecture, Descent, FittedSequenceNet, NetScaling, RateSchedule};
+use super::{Descent, FittedSequenceNet, NetArchitecture, NetScaling, RateSchedule};
 
 /// A recurrent or convolutional network that maps a window of values to one or more targets.
 ///
@@ -39,7 +39,7 @@ use super::{Architecture, Descent, FittedSequenceNet, NetScaling, RateSchedule};
 /// | `descent` | `adam` | [`Descent`] |
 /// | `gradient_clip` | 1 | from 1e-9 |
 /// | `weight_decay` | 0 | 0 to 10 |
-/// | `validation` | 0.1 | 0 to 0.5 |
+/// | `validation_share` | 0.1 | 0 to 0.5 |
 /// | `patience` | 20 | 1 to 100,000 |
 ///
 /// A network may have 20 million weights, and 4 million working values per window.
@@ -75,8 +75,8 @@ macro_rules! setters {
 
 impl SequenceNet {
     /// A network of the given kind, with the defaults.
-    pub fn new(architecture: Architecture) -> Self {
-        let is_cnn = architecture == Architecture::Cnn;
+    pub fn new(architecture: NetArchitecture) -> Self {
+        let is_cnn = architecture == NetArchitecture::Cnn;
         let layout = Layout {
             architecture,
             hidden: 32,
@@ -97,25 +97,25 @@ impl SequenceNet {
             descent: Descent::Adam,
             gradient_clip: 1.0,
             weight_decay: 0.0,
-            validation: 0.1,
+            validation_share: 0.1,
             patience: 20,
         };
         Self { layout, channels: 1, scaling: NetScaling::Standard, training }
     }
 
-    /// An [`Architecture::Lstm`].
+    /// An [`NetArchitecture::Lstm`].
     pub fn lstm() -> Self {
-        Self::new(Architecture::Lstm)
+        Self::new(NetArchitecture::Lstm)
     }
 
-    /// An [`Architecture::Gru`].
+    /// An [`NetArchitecture::Gru`].
     pub fn gru() -> Self {
-        Self::new(Architecture::Gru)
+        Self::new(NetArchitecture::Gru)
     }
 
-    /// An [`Architecture::Cnn`].
+    /// An [`NetArchitecture::Cnn`].
     pub fn cnn() -> Self {
-        Self::new(Architecture::Cnn)
+        Self::new(NetArchitecture::Cnn)
     }
 
     /// The settings that a study of PV power found for `architecture`.
@@ -131,19 +131,19 @@ impl SequenceNet {
     ///
     /// Values are scaled to [0, 1], and the rate falls in steps. The study gives no sizes for
     /// those: here it halves every 10 epochs, on batches of 128.
-    pub fn published(architecture: Architecture) -> Self {
+    pub fn published(architecture: NetArchitecture) -> Self {
         let net = Self::new(architecture).scaling(NetScaling::MinMax).batch_size(128);
         let (net, epochs, rate) = match architecture {
-            Architecture::Lstm => (net.hidden(159), 225, 0.0085),
-            Architecture::ProjectedLstm => {
+            NetArchitecture::Lstm => (net.hidden(159), 225, 0.0085),
+            NetArchitecture::ProjectedLstm => {
                 (net.hidden(265).input_projection(9).state_projection(25), 159, 0.0099)
             }
-            Architecture::BidirectionalLstm => (net.hidden(254), 177, 0.01),
-            Architecture::Gru => (net.hidden(247), 156, 0.01),
-            Architecture::Cnn => (net.filters(27).filter_width(31), 197, 0.00011),
-            Architecture::CnnLstm => (net.hidden(96).filters(17).filter_width(9), 150, 0.0012),
+            NetArchitecture::BidirectionalLstm => (net.hidden(254), 177, 0.01),
+            NetArchitecture::Gru => (net.hidden(247), 156, 0.01),
+            NetArchitecture::Cnn => (net.filters(27).filter_width(31), 197, 0.00011),
+            NetArchitecture::CnnLstm => (net.hidden(96).filters(17).filter_width(9), 150, 0.0012),
         };
-        let halving = RateSchedule::Stepped { every: 10, factor: 0.5 };
+        let halving = RateSchedule::stepped(10, 0.5);
         net.epochs(epochs).learning_rate(rate).schedule(halving)
     }
 
@@ -183,7 +183,7 @@ impl SequenceNet {
         /// Multiplies the weights by `exp(−rate · weight_decay)` at each update, as AdamW does.
         training.[weight_decay: f64];
         /// The share of the windows that chooses the best epoch, held out in eight even stretches.
-        training.[validation: f64];
+        training.[validation_share: f64];
         /// The epochs without a better validation loss after which training stops.
         training.[patience: usize];
     }
@@ -195,7 +195,7 @@ impl SequenceNet {
     }
 
     /// The kind of network.
-    pub fn architecture(&self) -> Architecture {
+    pub fn architecture(&self) -> NetArchitecture {
         self.layout.architecture
     }
 

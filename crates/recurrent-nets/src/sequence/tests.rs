@@ -8,7 +8,7 @@ use proptest::test_runner::RngSeed;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use super::Architecture;
+use super::NetArchitecture;
 use super::architecture::{Dimensions, Layout};
 use super::network::{Network, Workspace};
 
@@ -19,7 +19,7 @@ fn wave(count: usize, frequency: f64) -> Vec<f64> {
 }
 
 /// The sizes of `tests/fixtures/sequence.py`.
-fn layout(architecture: Architecture) -> Layout {
+fn layout(architecture: NetArchitecture) -> Layout {
     Layout {
         architecture,
         hidden: 3,
@@ -67,14 +67,14 @@ fn check_gradient(network: &Network<f64>) {
 
 #[test]
 fn gradients_agree_with_finite_differences() {
-    for &architecture in Architecture::ALL {
+    for &architecture in NetArchitecture::ALL {
         check_gradient(&layout(architecture).build(DIMENSIONS, 0).unwrap());
     }
 }
 
 #[test]
 fn gradients_agree_with_dropout_quantiles_and_values_known_ahead() {
-    for &architecture in Architecture::ALL {
+    for &architecture in NetArchitecture::ALL {
         let layout = Layout { dropout: 0.2, layers: 1, ..layout(architecture) };
         check_gradient(&layout.build(Dimensions { known: 2, ..DIMENSIONS }, 2).unwrap());
     }
@@ -84,7 +84,7 @@ fn gradients_agree_with_dropout_quantiles_and_values_known_ahead() {
 fn outputs_and_gradients_agree_with_pytorch() {
     let cases: HashMap<String, HashMap<String, Vec<f64>>> =
         serde_json::from_str(include_str!("../../tests/fixtures/sequence.json")).unwrap();
-    for &architecture in Architecture::ALL {
+    for &architecture in NetArchitecture::ALL {
         let network = layout(architecture).build(DIMENSIONS, 0).unwrap();
         let weights = wave(network.weight_count(), 0.37);
         let (output, gradient) = run(&mut Workspace::new(&network, BATCH), &weights);
@@ -96,8 +96,9 @@ fn outputs_and_gradients_agree_with_pytorch() {
 
 #[test]
 fn dropout_keeps_the_mean_and_rests_when_predicting() {
-    let build =
-        |dropout| Layout { dropout, layers: 1, ..layout(Architecture::Gru) }.build(DIMENSIONS, 0);
+    let build = |dropout| {
+        Layout { dropout, layers: 1, ..layout(NetArchitecture::Gru) }.build(DIMENSIONS, 0)
+    };
     let (plain, dropping) = (build(0.0).unwrap(), build(0.3).unwrap());
     let weights = wave(plain.weight_count(), 0.37);
     let first_output = |network, noise: Option<&mut ChaCha8Rng>| {
@@ -123,7 +124,7 @@ proptest! {
 
     #[test]
     fn windows_in_a_batch_do_not_affect_each_other(
-        architecture in prop::sample::select(Architecture::ALL),
+        architecture in prop::sample::select(NetArchitecture::ALL),
         [hidden, layers, filter_width, pooling, channels, leads] in prop::array::uniform6(1..4usize),
         [spare_steps, known] in prop::array::uniform2(0..3usize),
         batch in 1..40usize,

@@ -36,7 +36,7 @@ pub(super) struct Training {
     pub(super) descent: Descent,
     pub(super) gradient_clip: f64,
     pub(super) weight_decay: f64,
-    pub(super) validation: f64,
+    pub(super) validation_share: f64,
     pub(super) patience: usize,
 }
 
@@ -55,7 +55,7 @@ impl Training {
         Error::check_range("learning_rate", self.learning_rate, 1e-9..=1000.0)?;
         Error::check_range("gradient_clip", self.gradient_clip, 1e-9..=f64::INFINITY)?;
         Error::check_range("weight_decay", self.weight_decay, 0.0..=10.0)?;
-        Error::check_range("validation", self.validation, 0.0..=0.5)?;
+        Error::check_range("validation_share", self.validation_share, 0.0..=0.5)?;
         Error::check_range("patience", self.patience, 1..=100_000)?;
         self.loss.check().and(self.schedule.check()).and(self.descent.check())
     }
@@ -67,7 +67,7 @@ impl Training {
         rows: &[usize],
         mut weights: Vec<f32>,
     ) -> Result<(Vec<f32>, LossHistory)> {
-        let (held_out, mut rows) = hold_out(rows, self.validation);
+        let (held_out, mut rows) = hold_out(rows, self.validation_share);
         let mass = |rows: &[usize]| rows.iter().map(|&row| problem.examples.mass(row)).sum::<f64>();
         let (training_mass, held_out_mass) = (mass(&rows), mass(&held_out));
         let batch_size = self.batch_size.min(rows.len());
@@ -75,7 +75,7 @@ impl Training {
         let batches = rows.len().div_ceil(batch_size);
         let epochs = self.epochs.unwrap_or(UPDATES.div_ceil(batches).clamp(10, 100));
 
-        let (seed, monitor) = (problem.options.random_seed(), problem.options.progress());
+        let (seed, monitor) = (problem.options.random_seed(), problem.options.progress_monitor());
         let mut random = ChaCha8Rng::seed_from_u64(derive_seed(seed, 1));
         let mut team = Team::new(problem, self.loss, batch_size);
         let mut update = self.descent.start(weights.len());

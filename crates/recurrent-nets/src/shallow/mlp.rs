@@ -25,10 +25,10 @@ use crate::LossHistory;
 /// | `activation` | tanh | |
 /// | `trainer` | [`Trainer::Auto`] | |
 /// | `penalty` | 0.01 | 0 to 10¹² |
-/// | `max_iterations` | 500 epochs | 1 to 10⁶ |
+/// | `epochs` | 500 epochs | 1 to 10⁶ |
 /// | `tolerance` | 10⁻⁷ | 0 to 1 |
 /// | `patience` | 6 for Levenberg–Marquardt, 40 for the conjugate gradient, else 20 | at least 1 |
-/// | `validation`, `test` | 0.15, 0 | 0 to 0.45 |
+/// | `validation_share`, `test_share` | 0.15, 0 | 0 to 0.45 |
 /// | `restarts` | 1 | 1 to 1,000 |
 /// | `average` | false | |
 /// | `learning_rate` | 0.003 | 10⁻¹² to 10¹² |
@@ -51,11 +51,11 @@ pub struct Mlp {
     pub(super) activation: Activation,
     pub(super) trainer: Trainer,
     pub(super) penalty: f64,
-    pub(super) max_iterations: usize,
+    pub(super) epochs: usize,
     pub(super) tolerance: f64,
     pub(super) patience: Option<usize>,
-    pub(super) validation: f64,
-    pub(super) test: f64,
+    pub(super) validation_share: f64,
+    pub(super) test_share: f64,
     pub(super) restarts: usize,
     pub(super) average: bool,
     pub(super) learning_rate: f64,
@@ -78,11 +78,11 @@ impl Default for Mlp {
             activation: Activation::Tanh,
             trainer: Trainer::Auto,
             penalty: 0.01,
-            max_iterations: 500,
+            epochs: 500,
             tolerance: 1e-7,
             patience: None,
-            validation: 0.15,
-            test: 0.0,
+            validation_share: 0.15,
+            test_share: 0.0,
             restarts: 1,
             average: false,
             learning_rate: 0.003,
@@ -117,8 +117,8 @@ impl Mlp {
     }
 
     /// The most epochs of each restart.
-    pub fn max_iterations(self, max_iterations: usize) -> Self {
-        Self { max_iterations, ..self }
+    pub fn epochs(self, epochs: usize) -> Self {
+        Self { epochs, ..self }
     }
 
     /// Stops when an epoch changes the training loss by no more than this share of it.
@@ -132,13 +132,13 @@ impl Mlp {
     }
 
     /// The share of the rows held out for early stopping; 0 turns that off.
-    pub fn validation(self, validation: f64) -> Self {
-        Self { validation, ..self }
+    pub fn validation_share(self, validation_share: f64) -> Self {
+        Self { validation_share, ..self }
     }
 
     /// The share of the rows held out for [`FittedMlp::test_error`] alone.
-    pub fn test(self, test: f64) -> Self {
-        Self { test, ..self }
+    pub fn test_share(self, test_share: f64) -> Self {
+        Self { test_share, ..self }
     }
 
     /// Trains from this many random starts, and keeps the one that validates best.
@@ -174,11 +174,11 @@ impl Mlp {
     pub(super) fn check(&self) -> Result<()> {
         Error::check_range("hidden", self.hidden, 1..=10_000)?;
         Error::check_range("penalty", self.penalty, 0.0..=1e12)?;
-        Error::check_range("max_iterations", self.max_iterations, 1..=1_000_000)?;
+        Error::check_range("epochs", self.epochs, 1..=1_000_000)?;
         Error::check_range("tolerance", self.tolerance, 0.0..=1.0)?;
         Error::check_range("patience", self.patience.unwrap_or(1), 1..=usize::MAX)?;
-        Error::check_range("validation", self.validation, 0.0..=0.45)?;
-        Error::check_range("test", self.test, 0.0..=0.45)?;
+        Error::check_range("validation_share", self.validation_share, 0.0..=0.45)?;
+        Error::check_range("test_share", self.test_share, 0.0..=0.45)?;
         Error::check_range("restarts", self.restarts, 1..=1000)?;
         Error::check_range("learning_rate", self.learning_rate, 1e-12..=1e12)
     }
@@ -200,16 +200,16 @@ impl Mlp {
 
 impl FittedMlp {
     /// The losses of the best restart, epoch by epoch.
-    pub fn history(&self) -> &LossHistory {
+    pub fn losses(&self) -> &LossHistory {
         &self.history
     }
 
-    /// Whether training ended by itself, before `max_iterations`.
+    /// Whether training ended by itself, before `epochs`.
     pub fn converged(&self) -> bool {
         self.converged
     }
 
-    /// The root mean squared error on the `test` rows, in the target's units, if there were any.
+    /// The root mean squared error on the test rows, in the target's units, if there were any.
     pub fn test_error(&self) -> Option<f64> {
         self.test_error
     }

@@ -34,7 +34,7 @@ const MAX_LAG: usize = 10_000_000;
 /// | `input_delays` | 2 steps | 1 to 10,000 steps |
 /// | `seasons` | 1, 2 and 7 days | up to 10⁷ steps each |
 /// | `daily`, `weekly`, `yearly` | 2, 3 and 0 harmonics | 0 to 100 |
-/// | `closed_loop_iterations` | 300 | 0 to 10⁶ |
+/// | `closed_loop_epochs` | 300 | 0 to 10⁶ |
 /// | `max_rows` | 20,000 | at least 100 |
 ///
 /// ```
@@ -55,7 +55,7 @@ pub struct Narx {
     daily: usize,
     weekly: usize,
     yearly: usize,
-    closed_loop_iterations: usize,
+    closed_loop_epochs: usize,
     max_rows: usize,
 }
 
@@ -70,19 +70,14 @@ pub struct FittedNarx {
 impl Default for Narx {
     fn default() -> Self {
         Self {
-            network: Mlp::new()
-                .hidden(5)
-                .penalty(1.0)
-                .max_iterations(100)
-                .restarts(3)
-                .average(true),
+            network: Mlp::new().hidden(5).penalty(1.0).epochs(100).restarts(3).average(true),
             delays: Span::steps(2),
             input_delays: Span::steps(2),
             seasons: [1, 2, 7].map(Span::days).into(),
             daily: 2,
             weekly: 3,
             yearly: 0,
-            closed_loop_iterations: 300,
+            closed_loop_epochs: 300,
             max_rows: 20_000,
         }
     }
@@ -139,8 +134,8 @@ impl Narx {
     }
 
     /// The most epochs of the second stage, which uses the conjugate gradient; 0 leaves it out.
-    pub fn closed_loop_iterations(self, closed_loop_iterations: usize) -> Self {
-        Self { closed_loop_iterations, ..self }
+    pub fn closed_loop_epochs(self, closed_loop_epochs: usize) -> Self {
+        Self { closed_loop_epochs, ..self }
     }
 
     /// The most steps to learn from. A longer history is sampled evenly.
@@ -208,7 +203,7 @@ impl Narx {
             return Err(Error::no_quantiles("narx"));
         }
         self.network.check()?;
-        Error::check_range("closed_loop_iterations", self.closed_loop_iterations, 0..=1_000_000)?;
+        Error::check_range("closed_loop_epochs", self.closed_loop_epochs, 0..=1_000_000)?;
         Error::check_range("max_rows", self.max_rows, 100..=usize::MAX)?;
         let wiring = self.wiring(data, task.leads().end)?;
         let history = wiring.history();
@@ -256,7 +251,7 @@ impl Narx {
         length: usize,
         task: &Task,
     ) -> Result<FittedNarx> {
-        let is_refined = self.closed_loop_iterations > 0 && length > 1;
+        let is_refined = self.closed_loop_epochs > 0 && length > 1;
         wiring.leads = if is_refined { length } else { 0 };
         let count = stretches.len().min((self.max_rows / length).max(1));
         let (rows, inputs) = (count * length, wiring.input_count(&info));
@@ -276,7 +271,7 @@ impl Narx {
         let table = Table { x, y: &y, weights: &weights, stretch: length };
         let scales = Scales::of(table);
         let feedback = wiring.feedback(&scales, length);
-        let refinement = Refinement { feedback: &feedback, epochs: self.closed_loop_iterations };
+        let refinement = Refinement { feedback: &feedback, epochs: self.closed_loop_epochs };
         let network =
             self.network.train(table, scales, is_refined.then_some(refinement), &options)?;
         let info = info.with_choice("weights", network.weights().len()).with_notes(network.notes());

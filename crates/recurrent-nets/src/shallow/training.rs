@@ -47,7 +47,8 @@ impl Mlp {
         let (seed, width) = (options.random_seed(), table.x.columns() + 1);
         self.check_size(width, table.y.len())?;
         let mut random = ChaCha8Rng::seed_from_u64(seed);
-        let samples = Samples::split(table, &scales, [self.validation, self.test], &mut random);
+        let samples =
+            Samples::split(table, &scales, [self.validation_share, self.test_share], &mut random);
         let [training, validation, test] = samples.each_ref().map(|samples| Objective {
             rows: samples.rows(),
             feedback: None,
@@ -55,12 +56,11 @@ impl Mlp {
         });
         let (weights, rows) = (Network::weight_count(width, self.hidden), training.rows.len());
         let trainer = self.trainer.for_size(weights, rows)?;
-        let open =
-            Stage { settings: self, trainer, epochs: self.max_iterations, training, validation };
+        let open = Stage { settings: self, trainer, epochs: self.epochs, training, validation };
         let closed = refinement.map(|refinement| open.closed(refinement));
         let restart = |index: usize| {
             let seed = derive_seed(seed, index as u64);
-            let monitor = options.progress();
+            let monitor = options.progress_monitor();
             let monitor = if index == 0 { monitor } else { &monitor.silent() };
             let mut random = ChaCha8Rng::seed_from_u64(seed);
             let network = Network::random(width, self.hidden, self.activation, &mut random);

@@ -31,7 +31,7 @@ fn error(model: &FittedMlp) -> Result<f64> {
 #[test]
 fn every_trainer_conforms() -> Result<()> {
     for trainer in TRAINERS {
-        let small = Mlp::new().hidden(4).trainer(trainer).learning_rate(0.02).max_iterations(40);
+        let small = Mlp::new().hidden(4).trainer(trainer).learning_rate(0.02).epochs(40);
         RegressorSuite::new().run(&small.restarts(2))?;
     }
     Ok(())
@@ -51,8 +51,9 @@ fn every_trainer_learns_a_saddle_with_either_activation() -> Result<()> {
 
 #[test]
 fn bayesian_regularisation_tames_more_weights_than_rows() -> Result<()> {
-    let (wide, few) = (Mlp::new().hidden(25).validation(0.0).penalty(0.0), saddle(60, 0.1, 2));
-    let run = |trainer| error(&fit(&wide.clone().trainer(trainer).max_iterations(100), &few)?);
+    let (wide, few) =
+        (Mlp::new().hidden(25).validation_share(0.0).penalty(0.0), saddle(60, 0.1, 2));
+    let run = |trainer| error(&fit(&wide.clone().trainer(trainer).epochs(100), &few)?);
     let (tamed, free) = (run(Trainer::BayesianRegularisation)?, run(Trainer::LevenbergMarquardt)?);
     assert!(tamed < 0.08 && free > 2.0 * tamed, "{tamed} and {free}");
     Ok(())
@@ -62,9 +63,9 @@ fn bayesian_regularisation_tames_more_weights_than_rows() -> Result<()> {
 fn early_stopping_keeps_the_best_epoch() -> Result<()> {
     let (settings, data) = (Mlp::new().hidden(20).penalty(0.0).patience(9), saddle(150, 0.2, 3));
     let model = fit(&settings, &data)?;
-    let history = model.history();
+    let history = model.losses();
     assert!(model.converged() && history.epochs() == history.best_epoch() + 9);
-    let cut_short = fit(&settings.max_iterations(history.best_epoch()), &data)?;
+    let cut_short = fit(&settings.epochs(history.best_epoch()), &data)?;
     assert_eq!(cut_short.weights(), model.weights());
     assert!(!cut_short.converged() && cut_short.notes()[0].contains("allow more iterations"));
     Ok(())
@@ -72,8 +73,8 @@ fn early_stopping_keeps_the_best_epoch() -> Result<()> {
 
 #[test]
 fn restarts_keep_the_best_or_the_mean() -> Result<()> {
-    let (settings, data) = (Mlp::new().hidden(3).max_iterations(5), saddle(200, 0.05, 4));
-    let best = |x: &FittedMlp| x.history().validation()[x.history().best_epoch() - 1];
+    let (settings, data) = (Mlp::new().hidden(3).epochs(5), saddle(200, 0.05, 4));
+    let best = |x: &FittedMlp| x.losses().validation()[x.losses().best_epoch() - 1];
     let (one, many) = (fit(&settings, &data)?, fit(&settings.clone().restarts(8), &data)?);
     assert!(best(&many) < best(&one) && many.weights().len() == 13);
     assert_eq!(fit(&settings.restarts(8).average(true), &data)?.weights().len(), 97);
@@ -82,7 +83,7 @@ fn restarts_keep_the_best_or_the_mean() -> Result<()> {
 
 #[test]
 fn the_test_rows_measure_the_noise() -> Result<()> {
-    let model = fit(&Mlp::new().hidden(6).test(0.3), &saddle(600, 0.1, 5))?;
+    let model = fit(&Mlp::new().hidden(6).test_share(0.3), &saddle(600, 0.1, 5))?;
     assert!(model.test_error().is_some_and(|error| (0.08..0.125).contains(&error)));
     Ok(())
 }

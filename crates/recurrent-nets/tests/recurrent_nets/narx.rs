@@ -3,14 +3,14 @@ use forecast_core::{Dataset, Error, FittedForecaster, Grid, Result, Series, Span
 use recurrent_nets::{FittedNarx, Mlp, Narx};
 
 fn small() -> Narx {
-    Narx::new().network(Mlp::new().hidden(3).max_iterations(15)).closed_loop_iterations(15)
+    Narx::new().network(Mlp::new().hidden(3).epochs(15)).closed_loop_epochs(15)
 }
 
 /// Reads the last two values, and nothing of the clock.
 fn plain() -> Narx {
-    let network = Mlp::new().hidden(6).penalty(0.0).max_iterations(80);
+    let network = Mlp::new().hidden(6).penalty(0.0).epochs(80);
     let narx = Narx::new().network(network).delays(2).input_delays(1);
-    narx.seasons([0usize; 0]).daily(0).weekly(0).closed_loop_iterations(0)
+    narx.seasons([0usize; 0]).daily(0).weekly(0).closed_loop_epochs(0)
 }
 
 fn hourly(values: impl Into<Vec<f64>>) -> Result<Series> {
@@ -64,19 +64,19 @@ fn closed_loop_training_mends_long_forecasts() -> Result<()> {
         noise(900, 3).into_iter().zip(0..).map(|(x, t)| (0.4 * f64::from(t)).sin() + 0.1 * x);
     let data = Dataset::new("wave", hourly(wave.collect::<Vec<_>>())?);
     let run = |narx: Narx| error(&narx.fit(&data.head(800), &Task::new(16))?, &data);
-    let (open, closed) = (run(plain())?, run(plain().closed_loop_iterations(150))?);
+    let (open, closed) = (run(plain())?, run(plain().closed_loop_epochs(150))?);
     assert!(closed < 0.95 * open, "{closed} against {open}");
     Ok(())
 }
 
 #[test]
-fn episodes_teach_what_follows_each_history() -> Result<()> {
+fn episodes_teach_what_follows_each_losses() -> Result<()> {
     let episode = |slope: f64| {
         let values = [-2.0, -1.0, 0.0, -1.0, -2.0].map(|step| slope * step);
         Ok(Dataset::new("turning", hourly(values)?))
     };
     let episodes = noise(80, 4).into_iter().map(episode).collect::<Result<Vec<_>>>()?;
-    let narx = plain().closed_loop_iterations(100);
+    let narx = plain().closed_loop_epochs(100);
     let model = narx.fit_episodes(&episodes, &Task::new(2))?;
     let forecast = model.predict(&episode(0.5)?.head(3).in_sample())?;
     approx::assert_abs_diff_eq!(forecast.values(), &[-0.5, -1.0][..], epsilon = 0.05);

@@ -1,7 +1,7 @@
 use forecast_core::jiff::tz::TimeZone;
 use forecast_core::testing::{ForecasterSuite, daily_cycle, noise};
 use forecast_core::{Dataset, Error, FittedForecaster, Grid, Result, Series, Span, Step, Task};
-use recurrent_nets::{Architecture, SequenceForecaster, SequenceNet};
+use recurrent_nets::{NetArchitecture, SequenceForecaster, SequenceNet};
 use ts_preprocess::{Calendar, Cyclic};
 
 fn small(epochs: usize) -> SequenceForecaster {
@@ -31,7 +31,7 @@ fn rmse(model: &dyn FittedForecaster, data: &Dataset, first: usize) -> Result<f6
 
 #[test]
 fn every_architecture_conforms() {
-    for &architecture in Architecture::ALL {
+    for &architecture in NetArchitecture::ALL {
         let net = SequenceNet::new(architecture).hidden(4).filters(4).epochs(2);
         let model = SequenceForecaster::new(net).window(6).calendar(daily());
         ForecasterSuite::new()
@@ -68,7 +68,7 @@ fn filling_a_gap_does_not_show_a_target_to_training() -> Result<()> {
     let holed = noise(2000, 1).into_iter().enumerate();
     let values: Vec<f64> = holed.map(|(i, x)| if i % 3 == 0 { f64::NAN } else { x }).collect();
     let model = small(15).fit(&Dataset::new("load", hourly(values)?), &Task::new(1))?;
-    assert!(model.network().history().validation().iter().all(|&loss| loss > 0.7));
+    assert!(model.network().losses().validation().iter().all(|&loss| loss > 0.7));
     Ok(())
 }
 

@@ -31,8 +31,14 @@ impl FittedBoosting {
     ) -> Result<Self> {
         let y = sample.select(y);
         let held_out = settings.patience.map_or(Ok(Vec::new()), |_| settings.held_out(y.len()))?;
-        let fit =
-            boost(settings, sample, &y, &held_out, options.random_seed(), options.progress())?;
+        let fit = boost(
+            settings,
+            sample,
+            &y,
+            &held_out,
+            options.random_seed(),
+            options.progress_monitor(),
+        )?;
         let has_levels = !options.levels().is_empty();
         Ok(Self {
             ensemble: fit.ensemble,

@@ -60,7 +60,7 @@ impl Quantiles {
                 y,
                 &held_out,
                 options.random_seed(),
-                &options.progress().silent(),
+                &options.progress_monitor().silent(),
             )
         };
         let fits: Vec<Boosted> = anchors.par_iter().map(fit).collect::<Result<_>>()?;

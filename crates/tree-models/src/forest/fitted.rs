@@ -34,7 +34,7 @@ impl FittedForest {
         let targets = sample.select(y);
         let grower = Grower::new(settings, sample, &targets);
         let grow = |index: usize| {
-            options.progress().check()?;
+            options.progress_monitor().check()?;
             let (sapling, leaves) = grower.grow(derive_seed(options.random_seed(), index as u64));
             Ok((Members::new(&sapling, &leaves), sapling.tree, sapling.gains))
         };
@@ -59,7 +59,7 @@ impl FittedForest {
                 trees.push(tree);
                 all_members.extend(has_levels.then_some(members));
             }
-            options.progress().report("trees", trees.len(), settings.trees)?;
+            options.progress_monitor().report("trees", trees.len(), settings.trees)?;
         }
 
         let mean = |(sum, count): (f64, u32)| (count > 0).then(|| sum / f64::from(count));

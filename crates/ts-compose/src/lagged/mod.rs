@@ -193,7 +193,7 @@ impl Lagged {
             _ => return Err(Error::parameter("lags", format!("make over {MAX_COLUMNS} columns"))),
         }
         layout.inputs.extend((self.strategy == Strategy::Pooled).then_some(Input::Lead));
-        let of_features = self.features.iter().map(|feature| feature.history(data.step()));
+        let of_features = self.features.iter().map(|feature| feature.history_needed(data.step()));
         let history =
             layout.inputs.iter().map(|it| it.history()).chain(of_features).fold(0, usize::max);
         Ok((layout, info.with_history(history, Some(history))))

@@ -50,7 +50,7 @@ impl Training<'_> {
         if self.settings.strategy != Strategy::Direct || leads.len() == 1 {
             return Ok(vec![tables.fit(leads, &self.task.fit_options())?]);
         }
-        let monitor = self.task.progress();
+        let monitor = self.task.progress_monitor();
         map_with_progress(monitor, "leads", leads, |lead| {
             let seed = derive_seed(self.task.random_seed(), lead as u64);
             let options = self.task.fit_options().seed(seed).monitor(monitor.silent());

@@ -55,7 +55,7 @@ impl Arguments {
         let asked = task.with_leads(task.leads_from(&data));
         ModelInfo::new("", &data, &asked)?.with_covariates(&data).check(&data)?;
         let model = self.model.placed(spec, input).fit(&data, &task)?;
-        Ok(model.predict_span(&data)?.with_notes(&model.info().notes))
+        Ok(model.predict_trimmed(&data)?.with_notes(&model.info().notes))
     }
 }
 

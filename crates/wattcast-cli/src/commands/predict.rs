@@ -87,6 +87,6 @@ impl Arguments {
         let builder =
             known.iter().fold(table.dataset(&info.target), |it, more| it.known_from(more));
         let data = builder.known(&info.known).observed(&info.observed).build()?;
-        Ok((model.predict_span(&cut(&data, self.origin.as_deref())?)?, data))
+        Ok((model.predict_trimmed(&cut(&data, self.origin.as_deref())?)?, data))
     }
 }

@@ -84,11 +84,8 @@ impl Arguments {
     fn configured(&self, tuned: Tuned) -> Tuned {
         let limit =
             self.time_limit.map(|limit| Duration::from_secs(limit.as_seconds().unsigned_abs()));
-        let tuned = tuned.options(set(
-            SearchOptions::trials(self.trials),
-            limit,
-            SearchOptions::time_limit,
-        ));
+        let tuned =
+            tuned.options(set(SearchOptions::new(self.trials), limit, SearchOptions::time_limit));
         let tuned = set(set(tuned, self.metric, Tuned::metric), self.every, Tuned::every);
         match self.optimizer {
             Optimizer::Bayes => tuned.optimizer(BayesSearch::new()),

@@ -84,7 +84,7 @@ fn composed() -> Result<Vec<(&'static str, Box<dyn Forecaster>)>> {
         Box::new(Local::new(Ridge::new()).neighbours(10)),
         Box::new(Boosting::new().trees(2).min_leaf_rows(3)),
         Box::new(Forest::new().trees(2)),
-        Box::new(Mlp::new().hidden(1).max_iterations(2)),
+        Box::new(Mlp::new().hidden(1).epochs(2)),
         Box::new(SequenceNet::gru().hidden(2).epochs(1)),
     ];
     let locals =

@@ -119,10 +119,10 @@ impl SolarProfiles {
         let days = Days::new(&sky, &station, self.signal, clouds.as_ref())?;
         let typical = TypicalDays::new(self.profiles.fit(&days.series)?, &days)?;
         let chain = Chain::new(&typical, &days)?;
-        let options = task.points_only().fit_options().monitor(task.progress().silent());
+        let options = task.points_only().fit_options().monitor(task.progress_monitor().silent());
         let validation = Validation { chain: &chain, svc: &self.classifier, options: &options };
         let past_days = self.past_days.map_or_else(|| validation.memory(), Ok)?;
-        task.progress().report("stages", 1, 2)?;
+        task.progress_monitor().report("stages", 1, 2)?;
 
         let mean_day = || SiteCurve::mean_day(data.target(), station.site());
         let mean_day = (self.signal == Signal::Index).then(mean_day).transpose()?;
@@ -134,7 +134,7 @@ impl SolarProfiles {
         let ahead = validation.days_ahead(past_days, count, anchor.as_deref(), task.levels())?;
         let all: Vec<usize> = (0..chain.labels.len()).collect();
         let classifier = chain.learn(&self.classifier, past_days, &all, &options)?;
-        task.progress().report("stages", 2, 2)?;
+        task.progress_monitor().report("stages", 2, 2)?;
 
         let no_classifier = || vec!["too few or too similar days for a classifier".into()];
         let trusts: Vec<_> =

@@ -117,8 +117,12 @@ impl SolarModel {
         let inputs = Inputs::learn(&sky, &station)?;
         let reader = inputs.reader(&sky, &station, task)?;
         let fit = |leads| Band::fit(&reader, leads, trees.as_ref(), task);
-        let bands =
-            map_with_progress(task.progress(), "bands of leads", lead_bands(task.leads()), fit)?;
+        let bands = map_with_progress(
+            task.progress_monitor(),
+            "bands of leads",
+            lead_bands(task.leads()),
+            fit,
+        )?;
 
         info.choices.extend(inputs.choices().chain(bands.iter().map(Band::choice)));
         let names = inputs.names();

@@ -53,7 +53,7 @@ impl Table {
                 .collect(),
             repeats,
             rows_per_day,
-            options: task.points_only().fit_options().monitor(task.progress().silent()),
+            options: task.points_only().fit_options().monitor(task.progress_monitor().silent()),
         })
     }
 

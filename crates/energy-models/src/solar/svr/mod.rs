@@ -156,7 +156,7 @@ impl SolarSvr {
 
         let usual = sky.usual_index();
         let tables = Tables::new(&sky, self.signal, clouds.as_ref(), usual)?;
-        let options = task.points_only().fit_options().monitor(task.progress().silent());
+        let options = task.points_only().fit_options().monitor(task.progress_monitor().silent());
         let (mut bands, mut notes) = (Vec::new(), Vec::new());
         for leads in lead_bands(task.leads()) {
             let Some(validation) = Validation::new(&tables, leads.clone(), &options) else {

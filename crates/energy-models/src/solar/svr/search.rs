@@ -60,8 +60,8 @@ impl<'a> Validation<'a> {
             .log("c", 0.03..=3.0)
             .log("epsilon", 0.003..=0.3)
             .log("gamma", 0.1..=10.0);
-        let options = SearchOptions::trials(settings.trials).seed(task.random_seed());
-        let options = options.monitor(task.progress().clone());
+        let options = SearchOptions::new(settings.trials).seed(task.random_seed());
+        let options = options.monitor(task.progress_monitor().clone());
         let history = minimize(&settings.search, &space, &options, |params| {
             let (delays, svr) = self.design(params)?;
             // A polynomial kernel with a large γ would take most of the search's time.
