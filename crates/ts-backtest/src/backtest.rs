@@ -122,7 +122,7 @@ impl Backtest {
         let batches = map_in_parallel(origins.chunks(BATCH), |batch| {
             self.task.progress_monitor().check()?;
             let cuts: Vec<_> = batch.iter().map(|&at| self.cut(data, at)).collect::<Result<_>>()?;
-            let forecasts = forecast_core::internal::predict_many_trimmed(model, &cuts)?;
+            let forecasts = predict_many_trimmed(model, &cuts)?;
             let done = done.fetch_add(batch.len(), Ordering::Relaxed) + batch.len();
             self.task.progress_monitor().report("origins", done, total)?;
             let outcome =
