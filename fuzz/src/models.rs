@@ -13,7 +13,7 @@ const SMALL: [(&str, u32); 10] = [
     ("max-iterations", 20),
     ("trials", 2),
     ("max-rows", 300),
-    ("origins", 20),
+    ("max-origins", 20),
     ("restarts", 1),
     ("windows", 3),
     ("sizes", 3),

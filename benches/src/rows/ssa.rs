@@ -76,7 +76,7 @@ fn flat_trend(folder: &Path) -> Result<()> {
     let midnight = |day: &str| format!("{day}T00:00Z").parse();
     let origins = super::narx::STUDY_DAYS.split_whitespace().map(midnight);
     let days = Backtest::new(&Task::new(48)).origins(origins.collect::<Result<Vec<_>, _>>()?);
-    let days = days.refit(Span::days(1)).window(Span::days(365)).run(&model, &data)?;
+    let days = days.refit(Span::days(1)).history(Span::days(365)).run(&model, &data)?;
     report("flat-trend-mape", metrics::mape(days.pairs().actual(), days.pairs().forecast())?);
     Ok(())
 }

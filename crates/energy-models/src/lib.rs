@@ -16,6 +16,8 @@ mod wind_speed;
 mod wind_vote;
 mod wrapper;
 
+pub use forecast_core;
+
 pub use auto::{AutoModel, FittedAutoModel};
 pub use catalogue::ModelSpec;
 pub use load::{FittedLoadModel, LoadModel};

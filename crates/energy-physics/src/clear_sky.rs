@@ -22,7 +22,7 @@ use crate::{Irradiance, Panel, Site, SunPosition};
 /// assert_eq!(sky.series(&hours.with_stamp(Stamp::End), 24)?.values()[6], 0.0);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ClearSky {
     site: Site,
     turbidity: f64,

@@ -23,19 +23,19 @@ const TWILIGHT: f64 = 0.02;
 /// let hours = Grid::new("2024-06-01T00:00Z".parse()?, Step::hours(1))?;
 /// let data = Dataset::new("ghi", sky.series(&hours, 24)?.map(|clear| 0.5 * clear)?);
 ///
-/// let index = CloudinessIndex::clear_sky(sky).fit(&data)?.apply(&data)?;
+/// let index = CloudinessIndex::clear_sky(sky.clone()).fit(&data)?.apply(&data)?;
 /// assert!(index.values()[12] == 0.5 && index.values()[23].is_nan());
 /// let held = CloudinessIndex::clear_sky(sky).hold_at_night(true).fit(&data)?.apply(&data)?;
 /// assert_eq!(held.values()[23], 0.5);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct CloudinessIndex {
     source: Source,
     hold_at_night: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 enum Source {
     ClearSky(ClearSky),
     ClearDay(Option<Site>),
@@ -66,7 +66,7 @@ impl CloudinessIndex {
     /// Learns the reference. Fails if it is the target's own curve and the target has no value.
     pub fn fit(&self, data: &Dataset) -> Result<FittedCloudinessIndex> {
         let reference = match self.source {
-            Source::ClearSky(sky) => Reference::ClearSky(sky),
+            Source::ClearSky(ref sky) => Reference::ClearSky(sky.clone()),
             Source::ClearDay(site) => Reference::Curve(SiteCurve::clear_day(data.target(), site)?),
             Source::MeanDay(site) => Reference::Curve(SiteCurve::mean_day(data.target(), site)?),
         };

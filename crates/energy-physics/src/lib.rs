@@ -15,6 +15,8 @@ mod site_curve;
 mod sun;
 pub mod wind;
 
+pub use forecast_core;
+
 pub use clear_sky::ClearSky;
 pub use cloud_curve::CloudCurve;
 pub use cloudiness::{CloudinessIndex, FittedCloudinessIndex};

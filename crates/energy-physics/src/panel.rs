@@ -1,3 +1,4 @@
+use forecast_core::internal::names;
 use forecast_core::{Result, Series};
 use serde::{Deserialize, Serialize};
 
@@ -16,6 +17,8 @@ pub enum DiffuseSky {
     #[default]
     HayDavies,
 }
+
+names!(DiffuseSky, "a sky" { Isotropic = "isotropic", HayDavies = "hay-davies" });
 
 /// A tilted plane. It receives the beam, the sky that it sees, and light from the ground.
 ///

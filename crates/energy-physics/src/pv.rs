@@ -21,7 +21,7 @@ use crate::range::within;
 /// assert_eq!(array.power(800.0, 20.0).round(), 3680.0);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct PvArray {
     rated_power: f64,
     temperature_coefficient: f64,

@@ -11,10 +11,12 @@ mod rule;
 mod selection;
 mod weights;
 
+pub use forecast_core;
+
 pub use blend::{cluster_mean, mean, median, trimmed_mean, weighted_mean};
 pub use fitted::FittedFusion;
 pub use fusion::Fusion;
 pub use ranking::{Combination, Ranking};
-pub use rule::{FusionRule, Pool};
+pub use rule::{FusionRule, MemberPool};
 pub use selection::{MemberForecasts, RuleSelection};
 pub use weights::{inverse_error_weights, least_squares_weights, online_weights};

@@ -61,11 +61,11 @@ impl FusionRule {
 /// The members that a rule combines. The two are the same unless some members share a family.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum Pool {
+pub enum MemberPool {
     /// The best member of each family.
     Best,
     /// Every member.
     General,
 }
 
-names!(Pool, "a pool" { Best = "best", General = "general" });
+names!(MemberPool, "a pool" { Best = "best", General = "general" });

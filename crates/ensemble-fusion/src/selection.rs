@@ -4,7 +4,7 @@ use forecast_core::{Error, Result};
 use wattcast_metrics::Metric;
 
 use crate::contest::Contest;
-use crate::{FusionRule, Pool, Ranking};
+use crate::{FusionRule, MemberPool, Ranking};
 
 /// Tries rules on forecasts that the members made without seeing the actual values, and ranks them.
 ///
@@ -27,10 +27,10 @@ use crate::{FusionRule, Pool, Ranking};
 /// assert_eq!(ranking.winner().combine(&[6.0, 4.0, 70.0])?, 5.0);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct RuleSelection {
     rules: Vec<FusionRule>,
-    pools: Vec<Pool>,
+    pools: Vec<MemberPool>,
     metric: Metric,
 }
 
@@ -48,7 +48,7 @@ impl<'a> MemberForecasts<'a> {
         Self { name, family: name, values }
     }
 
-    /// Makes it one configuration of `family`, of which only the best joins [`Pool::Best`].
+    /// Makes it one configuration of `family`, of which only the best joins [`MemberPool::Best`].
     pub fn family(self, family: &'a str) -> Self {
         Self { family, ..self }
     }
@@ -56,7 +56,7 @@ impl<'a> MemberForecasts<'a> {
 
 impl Default for RuleSelection {
     fn default() -> Self {
-        let pools = vec![Pool::Best, Pool::General];
+        let pools = vec![MemberPool::Best, MemberPool::General];
         Self { rules: FusionRule::ALL.into(), pools, metric: Metric::Mse }
     }
 }
@@ -79,7 +79,7 @@ impl RuleSelection {
     }
 
     /// The pools to try them on.
-    pub fn pools(self, pools: impl IntoIterator<Item = Pool>) -> Self {
+    pub fn pools(self, pools: impl IntoIterator<Item = MemberPool>) -> Self {
         Self { pools: pools.into_iter().collect(), ..self }
     }
 
@@ -104,8 +104,8 @@ impl RuleSelection {
         for pool in &self.pools {
             pools.push(match pool {
                 _ if best.len() == general.len() => ("all".into(), &general),
-                Pool::Best => ("the best pool".into(), &best),
-                Pool::General => ("the general pool".into(), &general),
+                MemberPool::Best => ("the best pool".into(), &best),
+                MemberPool::General => ("the general pool".into(), &general),
             });
         }
         pools.dedup();

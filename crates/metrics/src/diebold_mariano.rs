@@ -3,7 +3,7 @@ use std::f64::consts::FRAC_2_PI;
 use forecast_core::{Error, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::rows::{Rows, Value, finite};
+use crate::rows::{Float, Rows, finite};
 
 /// The Diebold–Mariano test of whether two forecasts are equally accurate.
 ///
@@ -36,7 +36,7 @@ pub struct DieboldMariano {
 
 impl DieboldMariano {
     /// Compares squared errors. Fails as [`DieboldMariano::from_losses`] does.
-    pub fn squared<T: Value>(
+    pub fn squared<T: Float>(
         actual: &[T],
         first: &[T],
         second: &[T],
@@ -47,7 +47,7 @@ impl DieboldMariano {
     }
 
     /// Compares absolute errors. Fails as [`DieboldMariano::from_losses`] does.
-    pub fn absolute<T: Value>(
+    pub fn absolute<T: Float>(
         actual: &[T],
         first: &[T],
         second: &[T],
@@ -61,11 +61,11 @@ impl DieboldMariano {
     ///
     /// Fails if the lengths differ, a value is infinite, `horizon` is zero or not below the number
     /// of complete rows, or the losses differ by a constant other than zero.
-    pub fn from_losses<T: Value>(first: &[T], second: &[T], horizon: usize) -> Result<Self> {
+    pub fn from_losses<T: Float>(first: &[T], second: &[T], horizon: usize) -> Result<Self> {
         Self::of(&Rows::new([first, second])?, |[a, b]| a - b, horizon)
     }
 
-    fn of<T: Value, const N: usize>(
+    fn of<T: Float, const N: usize>(
         rows: &Rows<'_, T, N>,
         difference: impl Fn([f64; N]) -> f64,
         horizon: usize,

@@ -7,6 +7,8 @@ mod quantile;
 mod rows;
 mod scores;
 
+pub use forecast_core;
+
 pub use diebold_mariano::DieboldMariano;
 pub use metric::Metric;
 pub use point::{
@@ -14,5 +16,5 @@ pub use point::{
     rmse, rmspe, skill, smape,
 };
 pub use quantile::{coverage, crps, interval_score, mean_pinball, pinball};
-pub use rows::Value;
+pub use rows::Float;
 pub use scores::Scores;

@@ -5,7 +5,7 @@ use forecast_core::internal::not_a_choice;
 use forecast_core::{Error, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::{Scores, Value};
+use crate::{Float, Scores};
 
 macro_rules! metrics {
     ($($variant:ident $name:literal $field:ident,)*) => {
@@ -66,13 +66,13 @@ impl Metric {
     /// The score as [`Scores`] gives it, so percentage errors leave out zero actuals.
     ///
     /// Fails as [`Scores::new`] does, or if the score is undefined.
-    pub fn score<T: Value>(self, actual: &[T], forecast: &[T]) -> Result<f64> {
+    pub fn score<T: Float>(self, actual: &[T], forecast: &[T]) -> Result<f64> {
         self.defined(&Scores::new(actual, forecast)?)
     }
 
     /// The score as something to minimise: the size of a signed error, and one minus R² or the
     /// correlation. Fails as [`Metric::score`] does.
-    pub fn loss<T: Value>(self, actual: &[T], forecast: &[T]) -> Result<f64> {
+    pub fn loss<T: Float>(self, actual: &[T], forecast: &[T]) -> Result<f64> {
         let score = self.score(actual, forecast)?;
         Ok(match self {
             Self::RSquared | Self::Correlation => 1.0 - score,

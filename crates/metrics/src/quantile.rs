@@ -1,7 +1,7 @@
 use forecast_core::internal::check_share;
 use forecast_core::{Error, Result};
 
-use crate::rows::{Rows, Value, finite};
+use crate::rows::{Float, Rows, finite};
 
 /// The mean pinball loss of a `quantile` forecast at `level`.
 ///
@@ -13,7 +13,7 @@ use crate::rows::{Rows, Value, finite};
 /// assert_eq!(wattcast_metrics::pinball(&[6.0], &[10.0], 0.75)?, 1.0);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-pub fn pinball<T: Value>(actual: &[T], quantile: &[T], level: f64) -> Result<f64> {
+pub fn pinball<T: Float>(actual: &[T], quantile: &[T], level: f64) -> Result<f64> {
     check_share("level", level)?;
     Rows::new([actual, quantile])?.mean(|[actual, quantile]| {
         let excess = actual - quantile;
@@ -25,7 +25,7 @@ pub fn pinball<T: Value>(actual: &[T], quantile: &[T], level: f64) -> Result<f64
 /// [`Forecast::quantiles`](forecast_core::Forecast::quantiles).
 ///
 /// Fails as [`pinball`] does, or if there is no level or the levels do not rise.
-pub fn mean_pinball<'a, T: Value + 'a>(
+pub fn mean_pinball<'a, T: Float + 'a>(
     actual: &[T],
     quantiles: impl IntoIterator<Item = (f64, &'a [T])>,
 ) -> Result<f64> {
@@ -45,7 +45,7 @@ pub fn mean_pinball<'a, T: Value + 'a>(
 /// assert_eq!(wattcast_metrics::crps(&[4.0], quartiles)?, 1.0);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-pub fn crps<'a, T: Value + 'a>(
+pub fn crps<'a, T: Float + 'a>(
     actual: &[T],
     quantiles: impl IntoIterator<Item = (f64, &'a [T])>,
 ) -> Result<f64> {
@@ -68,7 +68,7 @@ pub fn crps<'a, T: Value + 'a>(
 /// assert_eq!(wattcast_metrics::coverage(&[0.0, 9.0], &[0.0, 1.0], &[2.0, 3.0])?, 0.5);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-pub fn coverage<T: Value>(actual: &[T], lower: &[T], upper: &[T]) -> Result<f64> {
+pub fn coverage<T: Float>(actual: &[T], lower: &[T], upper: &[T]) -> Result<f64> {
     intervals(actual, lower, upper)?
         .mean(|[actual, lower, upper]| f64::from((lower..=upper).contains(&actual)))
 }
@@ -82,7 +82,7 @@ pub fn coverage<T: Value>(actual: &[T], lower: &[T], upper: &[T]) -> Result<f64>
 /// assert_eq!(wattcast_metrics::interval_score(&[9.0], &[1.0], &[3.0], 0.5)?, 26.0);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-pub fn interval_score<T: Value>(
+pub fn interval_score<T: Float>(
     actual: &[T],
     lower: &[T],
     upper: &[T],
@@ -95,7 +95,7 @@ pub fn interval_score<T: Value>(
     })
 }
 
-fn intervals<'a, T: Value>(
+fn intervals<'a, T: Float>(
     actual: &'a [T],
     lower: &'a [T],
     upper: &'a [T],

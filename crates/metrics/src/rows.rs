@@ -1,10 +1,17 @@
 use forecast_core::{Error, Result};
 
 /// A number that can be scored: `f32` or `f64`.
-pub trait Value: Copy + Into<f64> {}
+pub trait Float: Copy + Into<f64> + sealed::Sealed {}
 
-impl Value for f32 {}
-impl Value for f64 {}
+impl Float for f32 {}
+impl Float for f64 {}
+
+mod sealed {
+    pub trait Sealed {}
+
+    impl Sealed for f32 {}
+    impl Sealed for f64 {}
+}
 
 /// Columns of one length, without an infinite value and with at least one complete row.
 pub(crate) struct Rows<'a, T, const N: usize> {
@@ -12,7 +19,7 @@ pub(crate) struct Rows<'a, T, const N: usize> {
     count: usize,
 }
 
-impl<'a, T: Value, const N: usize> Rows<'a, T, N> {
+impl<'a, T: Float, const N: usize> Rows<'a, T, N> {
     /// The actual values are the first column.
     pub(crate) fn new(columns: [&'a [T]; N]) -> Result<Self> {
         let len = columns[0].len();

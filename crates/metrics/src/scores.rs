@@ -1,7 +1,7 @@
 use forecast_core::Result;
 use serde::{Deserialize, Serialize};
 
-use crate::rows::{Rows, Value, finite};
+use crate::rows::{Float, Rows, finite};
 
 /// All point scores of a forecast, with a count of what was left out. `None` means undefined.
 ///
@@ -54,7 +54,7 @@ pub struct Scores {
 
 impl Scores {
     /// Fails if the lengths differ, a value is infinite, or no pair is complete.
-    pub fn new<T: Value>(actual: &[T], forecast: &[T]) -> Result<Self> {
+    pub fn new<T: Float>(actual: &[T], forecast: &[T]) -> Result<Self> {
         let rows = Rows::new([actual, forecast])?;
         let (errors, moments) = (ErrorSums::of(&rows), Moments::of(&rows)?);
         let count = rows.count() as f64;
@@ -102,7 +102,7 @@ struct ErrorSums {
 }
 
 impl ErrorSums {
-    fn of<T: Value>(rows: &Rows<'_, T, 2>) -> Self {
+    fn of<T: Float>(rows: &Rows<'_, T, 2>) -> Self {
         let mut sums = Self::default();
         for [actual, forecast] in rows.complete() {
             let error = forecast - actual;
@@ -135,7 +135,7 @@ struct Moments {
 }
 
 impl Moments {
-    fn of<T: Value>(rows: &Rows<'_, T, 2>) -> Result<Self> {
+    fn of<T: Float>(rows: &Rows<'_, T, 2>) -> Result<Self> {
         // Measured from the first pair, a constant has a variance of exactly zero.
         let first = rows.complete().next().unwrap_or_default();
         let centre = |side: usize| rows.mean(|row| row[side] - first[side]);

@@ -1,6 +1,6 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use forecast_core::internal::{map_in_parallel, predict_many_trimmed, present_len};
+use forecast_core::internal::{map_in_parallel, present_len};
 use forecast_core::{Dataset, Error, FittedForecaster, Forecaster, Result, Span, Task};
 use jiff::Timestamp;
 
@@ -19,7 +19,7 @@ const MAX_VALUES: usize = 1 << 28;
 /// | [`to`](Self::to) | the last origin whose forecast lies within the data |
 /// | [`every`](Self::every) | the horizon |
 /// | [`refit`](Self::refit) | never: one fit, on what precedes the first origin |
-/// | [`window`](Self::window) | all history |
+/// | [`history`](Self::history) | all of it |
 ///
 /// The crate's front page has an example.
 #[derive(Clone, Debug)]
@@ -30,14 +30,14 @@ pub struct Backtest {
     every: Option<Span>,
     listed: Option<Vec<Timestamp>>,
     refit: Option<Span>,
-    window: Option<Span>,
+    history: Option<Span>,
 }
 
 impl Backtest {
     /// A backtest of `task`, whose gap applies in training and in every forecast.
     pub fn new(task: &Task) -> Self {
-        let (from, to, every, listed, refit, window) = Default::default();
-        Self { task: task.clone(), from, to, every, listed, refit, window }
+        let (from, to, every, listed, refit, history) = Default::default();
+        Self { task: task.clone(), from, to, every, listed, refit, history }
     }
 
     /// The first origin, or the next stamp if `time` lies between two.
@@ -65,9 +65,9 @@ impl Backtest {
         Self { refit: Some(span.into()), ..self }
     }
 
-    /// A sliding window: fits and forecasts see only the last `span` of history.
-    pub fn window(self, span: impl Into<Span>) -> Self {
-        Self { window: Some(span.into()), ..self }
+    /// Lets fits and forecasts see only the last `span` before each origin.
+    pub fn history(self, span: impl Into<Span>) -> Self {
+        Self { history: Some(span.into()), ..self }
     }
 
     /// Fits `model` and forecasts from every origin, in parallel.
@@ -133,14 +133,15 @@ impl Backtest {
     }
 
     fn cut(&self, data: &Dataset, origin: usize) -> Result<Dataset> {
-        let window = self.window.map_or(usize::MAX, |span| span.to_steps(data.step()));
-        Ok(data.before(data.grid().time(origin))?.tail(window))
+        let history = self.history.map_or(usize::MAX, |span| span.to_steps(data.step()));
+        Ok(data.before(data.grid().time(origin))?.tail(history))
     }
 
     /// The origins as indices into `data`, rising.
     fn positions(&self, data: &Dataset) -> Result<Vec<usize>> {
         self.task.check()?;
-        for (name, span) in [("every", self.every), ("refit", self.refit), ("window", self.window)]
+        for (name, span) in
+            [("every", self.every), ("refit", self.refit), ("history", self.history)]
         {
             if span.is_some_and(|span| span.to_steps(data.step()) == 0) {
                 return Err(Error::parameter(name, "must be at least one step"));

@@ -22,7 +22,7 @@ use crate::holdout::holdout_builders;
 /// | [`holdout`](Self::holdout) | 0.25 | between 0 and 1 |
 /// | [`max_origins`](Self::max_origins) | 1,000 | 10 or more |
 /// | [`every`](Self::every) | origins at all times of day | |
-/// | [`by_level`](Self::by_level) | 1 band | 1 or more |
+/// | [`by_magnitude`](Self::by_magnitude) | 1 group | 1 or more |
 /// | [`refit`](Self::refit) | true | |
 ///
 /// ```
@@ -40,7 +40,7 @@ use crate::holdout::holdout_builders;
 pub struct Conformal {
     model: Arc<dyn Forecaster>,
     holdout: Holdout,
-    bands: usize,
+    groups: usize,
     refit: bool,
 }
 
@@ -57,16 +57,16 @@ impl Conformal {
     /// Calibrates the point forecasts of `model`.
     pub fn new(model: impl Forecaster + 'static) -> Self {
         let holdout = Holdout::new(0.25);
-        Self { model: Arc::new(model), holdout, bands: 1, refit: true }
+        Self { model: Arc::new(model), holdout, groups: 1, refit: true }
     }
 
     holdout_builders!();
 
-    /// Lets the width follow the forecast's level, learnt in up to `bands` groups of equal size.
+    /// Lets the width follow the forecast's magnitude, learnt in at most `groups` of equal size.
     ///
     /// Wind errors are small near zero and near capacity, and solar errors grow with the sun.
-    pub fn by_level(self, bands: usize) -> Self {
-        Self { bands, ..self }
+    pub fn by_magnitude(self, groups: usize) -> Self {
+        Self { groups, ..self }
     }
 
     /// Whether the model is fitted again on all the data. Without that, the fit costs half as much
@@ -79,7 +79,7 @@ impl Conformal {
     pub fn fit(&self, data: &Dataset, task: &Task) -> Result<FittedConformal> {
         let info = ModelInfo::new("conformal", data, task)?;
         self.holdout.check()?;
-        Error::check_range("by_level", self.bands, 1..=usize::MAX)?;
+        Error::check_range("by_magnitude", self.groups, 1..=usize::MAX)?;
         if task.levels().is_empty() {
             let model = self.model.fit(data, task)?;
             let info = info.with_inner(model.info());
@@ -90,7 +90,7 @@ impl Conformal {
         let early = self.holdout.fit(&*self.model, data, &points)?;
         let report = self.holdout.forecasts(&*early, data, &points)?;
         let leads: Vec<_> = report.by_lead().into_iter().map(|(_, pairs)| pairs).collect();
-        let (calibrations, note) = calibrate(&leads, task.levels(), self.bands)?;
+        let (calibrations, note) = calibrate(&leads, task.levels(), self.groups)?;
         let model = if self.refit { self.model.fit(data, &points)? } else { early };
         let info = info.with_choice("held-out origins", report.outcomes().len());
         Ok(FittedConformal {

@@ -22,7 +22,7 @@ const MIN_ORIGINS: usize = 10;
 /// assert!(holdout.forecasts(&*early, &data, &task)?.outcomes().len() <= 50);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Holdout {
     pub(crate) share: f64,
     max_origins: usize,

@@ -13,6 +13,8 @@ mod tuned;
 mod tuned_regressor;
 mod tuning;
 
+pub use forecast_core;
+
 pub use backtest::Backtest;
 pub use comparison::Comparison;
 pub use conformal::{Conformal, FittedConformal};

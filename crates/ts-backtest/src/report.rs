@@ -85,8 +85,8 @@ impl BacktestReport {
     }
 
     /// The forecasts for each hour of the local day.
-    pub fn by_hour(&self) -> Vec<(i8, Pairs)> {
-        self.group_by(|outcome, step| outcome.forecast.grid().clock(step).hour())
+    pub fn by_hour(&self) -> Vec<(u8, Pairs)> {
+        self.group_by(|outcome, step| outcome.forecast.grid().clock(step).hour().unsigned_abs())
     }
 
     /// The forecasts grouped by `key(outcome, step)`, in the order of the keys.

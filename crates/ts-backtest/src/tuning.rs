@@ -47,9 +47,10 @@ macro_rules! search_builders {
             self
         }
 
-        /// The most trials. Short for [`options`](Self::options) with nothing else set.
-        pub fn trials(self, trials: usize) -> Self {
-            self.options(SearchOptions::new(trials))
+        /// The most trials. The other [`options`](Self::options) stay as they are.
+        pub fn trials(mut self, trials: usize) -> Self {
+            self.tuning.options = self.tuning.options.trials(trials);
+            self
         }
 
         /// The limits of the search. Its seed and monitor are those of the fit.

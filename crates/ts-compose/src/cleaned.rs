@@ -74,7 +74,8 @@ impl Cleaned {
         let model = self.model.fit(&clean, task)?;
         let mut info = info.with_notes(notes).with_inner(model.info());
         let Rules { target, covariates } = &self.rules;
-        let context = target.history(data.step()).max(covariates.history(data.step()));
+        let context =
+            target.history_needed(data.step()).max(covariates.history_needed(data.step()));
         // A model of the weather alone stays one.
         info.max_history =
             info.max_history.map(|steps| if steps > 0 { steps.max(context) } else { 0 });

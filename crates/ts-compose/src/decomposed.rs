@@ -33,7 +33,7 @@ pub struct Decomposed {
     model: Arc<dyn Forecaster>,
     /// `None` leaves the component out.
     exceptions: Vec<(String, Option<Arc<dyn Forecaster>>)>,
-    window: Option<Span>,
+    history: Option<Span>,
 }
 
 /// A fitted [`Decomposed`].
@@ -48,7 +48,7 @@ impl Decomposed {
     /// Forecasts each component of `decomposer` with `model`.
     pub fn new(decomposer: impl Decomposer + 'static, model: impl Forecaster + 'static) -> Self {
         let (decomposer, model) = (Arc::new(decomposer), Arc::new(model));
-        Self { decomposer, model, exceptions: Vec::new(), window: None }
+        Self { decomposer, model, exceptions: Vec::new(), history: None }
     }
 
     /// Forecasts the component called `name` with another model.
@@ -64,8 +64,8 @@ impl Decomposed {
     }
 
     /// How much history a forecast decomposes; as much as the training data had by default.
-    pub fn window(self, span: impl Into<Span>) -> Self {
-        Self { window: Some(span.into()), ..self }
+    pub fn history(self, span: impl Into<Span>) -> Self {
+        Self { history: Some(span.into()), ..self }
     }
 
     /// Fails if a component named does not exist, none is left, quantiles are asked for, or the
@@ -92,8 +92,8 @@ impl Decomposed {
         for (name, model) in &models {
             info = info.with_part(name, model.info());
         }
-        let window = self.window.map_or(data.len(), |span| span.to_steps(data.step()));
-        info.max_history = Some(window.max(info.min_history));
+        let history = self.history.map_or(data.len(), |span| span.to_steps(data.step()));
+        info.max_history = Some(history.max(info.min_history));
         Ok(FittedDecomposed { info, decomposer: Arc::clone(&self.decomposer), models })
     }
 

@@ -9,10 +9,12 @@ mod lagged;
 mod naive;
 mod transformed;
 
+pub use forecast_core;
+
 pub use bounded::{Bounded, FittedBounded};
 pub use cleaned::{Cleaned, FittedCleaned};
 pub use decomposed::{Decomposed, FittedDecomposed};
 pub use fallback::{Fallback, FittedFallback};
-pub use lagged::{FittedLagged, Lagged, Statistic, Strategy};
+pub use lagged::{FittedLagged, LagStrategy, Lagged, Statistic};
 pub use naive::{FittedNaive, Naive, SeasonalNaive};
 pub use transformed::{FittedTransformed, Transformed};

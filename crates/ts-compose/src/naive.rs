@@ -18,7 +18,7 @@ const PERIODS_SEARCHED: usize = 4;
 /// assert_eq!(model.predict(&data)?.values(), [5.0, 5.0]);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Naive;
 
@@ -35,7 +35,7 @@ pub struct Naive;
 /// assert_eq!(model.predict(&data)?.values(), [4.0, 9.0, 4.0]);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct SeasonalNaive {
     period: Option<Span>,
 }

@@ -1,3 +1,4 @@
+use forecast_core::internal::names;
 use forecast_core::{Dataset, Feature, Result, SavedFeature};
 use jiff::civil::{DateTime, Weekday};
 use serde::{Deserialize, Serialize};
@@ -23,7 +24,7 @@ use crate::cyclic::{fill, hour};
 /// assert_eq!(row, [1.5, 1.0]);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Calendar {
     fields: Vec<CalendarField>,
     cycles: Vec<Cyclic>,
@@ -49,6 +50,16 @@ pub enum CalendarField {
     /// 1 to 12.
     Month,
 }
+
+names!(CalendarField, "a calendar field" {
+    Hour = "hour",
+    Weekday = "weekday",
+    WeekdayFlags = "weekday-flags",
+    Weekend = "weekend",
+    DayOfMonth = "day-of-month",
+    DayOfYear = "day-of-year",
+    Month = "month",
+});
 
 impl Calendar {
     /// A flag for each weekday, three daily waves and one yearly wave: 15 columns.

@@ -1,20 +1,17 @@
 use std::f64::consts::TAU;
 
-use forecast_core::{Dataset, Error, Feature, Grid, Result, SavedFeature, Span, Step};
+use forecast_core::{Dataset, Error, Feature, Result, SavedFeature, Span, Step};
 use jiff::civil::{DateTime, date};
 use serde::{Deserialize, Serialize};
 
 /// The sine and cosine of a cycle on the wall clock, at the time forecast, and of its harmonics.
 ///
 /// ```
-/// use forecast_core::{Feature, Grid, Step};
+/// use forecast_core::Feature;
 /// use ts_preprocess::Cyclic;
 ///
 /// let daily = Cyclic::daily().harmonics(2);
 /// assert_eq!(daily.names(), ["day_sin1", "day_cos1", "day_sin2", "day_cos2"]);
-/// let grid = Grid::new("2024-01-01T00:00Z".parse()?, Step::hours(1))?;
-/// assert_eq!(daily.phase(&grid, 6), 0.25);
-/// # Ok::<(), forecast_core::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Cyclic {
@@ -60,12 +57,8 @@ impl Cyclic {
         Self { harmonics: count, ..self }
     }
 
-    /// The share of the cycle that has passed at `index` of `grid`, from 0 to below 1.
-    pub fn phase(&self, grid: &Grid, index: usize) -> f64 {
-        self.phase_at(grid.clock(index), grid.step())
-    }
-
-    fn phase_at(&self, clock: DateTime, step: Step) -> f64 {
+    /// The share of the cycle that has passed at `clock`, from 0 to below 1.
+    fn phase(&self, clock: DateTime, step: Step) -> f64 {
         let day = || hour(clock) / 24.0;
         match self.period {
             Period::Day => day(),
@@ -91,7 +84,7 @@ impl Cyclic {
             return Err(Error::parameter("period", "of a cycle must not be zero"));
         }
         // Each harmonic is the one before it, turned by the first.
-        let (sin, cos) = (TAU * self.phase_at(clock, step)).sin_cos();
+        let (sin, cos) = (TAU * self.phase(clock, step)).sin_cos();
         let mut wave = [0.0, 1.0];
         for _ in 0..self.harmonics {
             wave = [wave[0] * cos + wave[1] * sin, wave[1] * cos - wave[0] * sin];

@@ -22,7 +22,7 @@ use crate::cyclic::{fill, hour};
 /// assert_eq!(friday, [0.0, 0.0, 1.0, 1.0]);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Holidays {
     source: Source,
 }

@@ -18,6 +18,8 @@ mod splits;
 mod statistics;
 mod trend;
 
+pub use forecast_core;
+
 pub use calendar::{Calendar, CalendarField};
 pub use chaos::{
     Lyapunov, LyapunovEstimate, choose_delay, choose_dimension, false_neighbours,
@@ -37,6 +39,6 @@ pub use logger::{CleanedLog, LoggerCleaning};
 pub use regrid::{Aggregate, Gridding, GriddingReport, RepeatedStamps, Resampling};
 pub use scaler::{ColumnScaler, FittedScaler, Scaler};
 pub use smoothing::{SavitzkyGolay, savitzky_golay};
-pub use splits::{Folds, Split, chronological_split};
+pub use splits::{Fold, Folds, chronological_split};
 pub use statistics::{Summary, autocorrelation, partial_autocorrelation};
 pub use trend::{PolynomialTrend, SplineTrend, polynomial_trend, spline_trend};

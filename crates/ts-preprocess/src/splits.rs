@@ -31,7 +31,7 @@ pub fn chronological_split(len: usize, share: f64) -> Result<(Range<usize>, Rang
 /// assert_eq!((&splits[0].train[..], &splits[0].test[..]), (&[0, 1, 2][..], &[3, 4, 5][..]));
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Folds {
     count: usize,
     layout: Layout,
@@ -49,7 +49,7 @@ enum Layout {
 /// The rows of one fold, each list rising.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Split {
+pub struct Fold {
     /// The rows to fit on.
     pub train: Vec<usize>,
     /// The rows to score.
@@ -78,7 +78,7 @@ impl Folds {
 
     /// Rows dealt to `count` folds at random. Neighbours in time are alike, so on a series this
     /// flatters a model.
-    pub fn k_fold(count: usize, seed: u64) -> Self {
+    pub fn shuffled(count: usize, seed: u64) -> Self {
         Self { count, layout: Layout::Shuffled { seed }, gap: 0 }
     }
 
@@ -90,7 +90,7 @@ impl Folds {
     /// The folds of `len` rows.
     ///
     /// Fails if there are too few folds or absurdly many, or one would have no row on a side.
-    pub fn split(&self, len: usize) -> Result<Vec<Split>> {
+    pub fn split(&self, len: usize) -> Result<Vec<Fold>> {
         // The first block of a chronological layout is never tested.
         let untested = usize::from(self.layout == Layout::Chronological);
         let groups = self.count.saturating_add(untested);
@@ -110,7 +110,7 @@ impl Folds {
                     format!("of {} leaves no row to train on", self.gap),
                 ));
             }
-            Ok(Split { train, test })
+            Ok(Fold { train, test })
         };
         (untested..groups).map(split).collect()
     }

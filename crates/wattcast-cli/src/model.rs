@@ -87,7 +87,7 @@ impl Model {
     /// `spec` with the site and the holidays of `input`.
     pub(crate) fn placed(&self, spec: &ModelSpec, input: &Input) -> ModelSpec {
         let spec = set(spec.clone(), self.site.or(input.table.site()), ModelSpec::site);
-        set(spec, input.holiday.clone(), ModelSpec::holiday)
+        set(spec, input.holiday.clone(), ModelSpec::holiday_column)
     }
 
     pub(crate) fn task(&self, grid: &Grid) -> Result<Task> {

@@ -9,7 +9,7 @@ fn main() -> Result<()> {
     let model = SsaNarx::new().fit(&history, &Task::new(24))?;
     println!("{}\n", model.info());
 
-    let (forecast, parts) = (model.predict(&history)?, model.predict_parts(&history)?);
+    let (forecast, parts) = (model.predict(&history)?, model.predict_components(&history)?);
     print!("{:20} {:>9} {:>9}", "time", "actual", "forecast");
     parts.iter().for_each(|part| print!(" {:>9}", part.name));
     for (step, (time, value)) in forecast.iter().enumerate() {

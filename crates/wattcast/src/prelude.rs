@@ -39,7 +39,7 @@ pub use ts_backtest::{
 };
 #[cfg(feature = "compose")]
 pub use ts_compose::{
-    Bounded, Cleaned, Decomposed, Fallback, Lagged, Naive, SeasonalNaive, Statistic, Strategy,
+    Bounded, Cleaned, Decomposed, Fallback, LagStrategy, Lagged, Naive, SeasonalNaive, Statistic,
     Transformed,
 };
 #[cfg(feature = "io")]

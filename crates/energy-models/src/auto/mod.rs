@@ -10,7 +10,7 @@ use jiff::civil::Date;
 use linear_models::Ridge;
 use serde::{Deserialize, Serialize};
 use ts_backtest::Conformal;
-use ts_compose::{Bounded, Cleaned, Lagged, Strategy};
+use ts_compose::{Bounded, Cleaned, LagStrategy, Lagged};
 use ts_preprocess::Cleaning;
 
 use crate::capacity::check_capacity;
@@ -184,7 +184,7 @@ fn autoregression(data: &Dataset) -> Candidate {
     let model = Lagged::new(Ridge::new()).lags(1..=lags).observed_lags([]);
     Candidate::new(
         AUTOREGRESSION,
-        Cleaned::new(Conformal::new(model.strategy(Strategy::Recursive))),
+        Cleaned::new(Conformal::new(model.strategy(LagStrategy::Recursive))),
     )
 }
 

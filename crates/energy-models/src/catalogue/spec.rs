@@ -34,14 +34,20 @@ pub struct ModelSpec {
     settings: BTreeMap<&'static str, String>,
     pub(crate) site: Option<Site>,
     pub(crate) capacity: Option<f64>,
-    pub(crate) holiday: Option<String>,
+    pub(crate) holiday_column: Option<String>,
 }
 
 impl ModelSpec {
     /// The model called `name`, with its defaults. Fails if there is none.
     pub fn new(name: &str) -> Result<Self> {
         let entry = super::entry(name)?;
-        Ok(Self { entry, settings: BTreeMap::new(), site: None, capacity: None, holiday: None })
+        Ok(Self {
+            entry,
+            settings: BTreeMap::new(),
+            site: None,
+            capacity: None,
+            holiday_column: None,
+        })
     }
 
     /// Changes a setting. Fails if the model has none called `key`.
@@ -70,8 +76,8 @@ impl ModelSpec {
     }
 
     /// Names the known column that is non-zero on holidays.
-    pub fn holiday(self, column: impl Into<String>) -> Self {
-        Self { holiday: Some(column.into()), ..self }
+    pub fn holiday_column(self, column: impl Into<String>) -> Self {
+        Self { holiday_column: Some(column.into()), ..self }
     }
 
     /// The model's entry in the catalogue.
@@ -156,7 +162,7 @@ impl Forecaster for ModelSpec {
         let model: Arc<dyn Forecaster> = (self.entry.build)(self)?.into();
         match self.bounded(Arc::clone(&model), data).fit(data, task) {
             Err(Error::NoQuantiles { .. }) => {
-                let calibrated = Conformal::new(model).by_level(5).max_origins(500);
+                let calibrated = Conformal::new(model).by_magnitude(5).max_origins(500);
                 self.bounded(Arc::new(calibrated), data).fit(data, task)
             }
             fitted => fitted,

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use forecast_core::{Dataset, FittedForecaster, Forecaster, Regressor, Result, Span, Task};
-use ts_compose::{Cleaned, Lagged, Statistic, Strategy};
+use ts_compose::{Cleaned, LagStrategy, Lagged, Statistic};
 
 use super::{ModelSpec, Setting};
 
@@ -9,7 +9,7 @@ use super::{ModelSpec, Setting};
 const MAX_DIRECT_LEADS: usize = 400;
 
 pub(super) const SETTINGS: &[Setting] = &[
-    Setting::new("lags", "by the data", "How many of the latest values are inputs, as a span"),
+    Setting::new("lags", "by the data", "The span of latest values read: 24 means lags 1 to 24"),
     Setting::new("strategy", "by the model", "direct, recursive or pooled"),
     Setting::new("max-rows", "by the model", "The most training rows; more are thinned evenly"),
 ];
@@ -22,7 +22,7 @@ pub(super) struct Tabular {
     is_linear: bool,
     max_rows: usize,
     lags: Option<Span>,
-    strategy: Option<Strategy>,
+    strategy: Option<LagStrategy>,
 }
 
 impl Tabular {
@@ -56,7 +56,7 @@ impl Forecaster for Tabular {
         let usual = if self.is_linear { day.clamp(7, 48) } else { 4 }.min(reach).max(1);
         let lags = self.lags.map_or(usual, |span| span.to_steps(data.step()));
         let is_direct = self.is_linear && task.horizon() <= MAX_DIRECT_LEADS;
-        let strategy = if is_direct { Strategy::Direct } else { Strategy::Pooled };
+        let strategy = if is_direct { LagStrategy::Direct } else { LagStrategy::Pooled };
         // The last value tells most beside what it was a day and a week earlier.
         let a_cycle_ago = [day + 1, week + 1].into_iter().filter(|&lag| lag <= reach);
         let mut model = Lagged::new(Arc::clone(&self.regressor))

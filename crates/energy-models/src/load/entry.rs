@@ -17,7 +17,7 @@ pub(crate) const ENTRIES: &[Entry] = &[Entry {
 }];
 
 pub(crate) const HOLIDAY_SETTINGS: &[Setting] =
-    &[Setting::new("holidays", "none", "Holidays as local dates: 2024-12-25,2025-01-01")];
+    &[Setting::new("holiday-dates", "none", "Holidays as local dates: 2024-12-25,2025-01-01")];
 
 fn build(spec: &ModelSpec) -> Result<Box<dyn Forecaster>> {
     Ok(Box::new(spec.apply(with_holidays(spec)?, "trees", LoadModel::trees)?))
@@ -25,12 +25,12 @@ fn build(spec: &ModelSpec) -> Result<Box<dyn Forecaster>> {
 
 /// The load model with the holidays of `spec`.
 pub(crate) fn with_holidays(spec: &ModelSpec) -> Result<LoadModel> {
-    let list = spec.get::<String>("holidays")?.unwrap_or_default();
+    let list = spec.get::<String>("holiday-dates")?.unwrap_or_default();
     let date = |text: &str| {
         let problem = format!("must be dates like 2024-12-25, but one is `{text}`");
-        text.parse::<Date>().map_err(|_| Error::parameter("holidays", problem))
+        text.parse::<Date>().map_err(|_| Error::parameter("holiday-dates", problem))
     };
     let dates = list.split([',', ' ', '\n']).filter(|text| !["", "none"].contains(text)).map(date);
     let model = LoadModel::new().holiday_dates(dates.collect::<Result<Vec<_>>>()?);
-    Ok(spec.holiday.iter().fold(model, LoadModel::holiday_column))
+    Ok(spec.holiday_column.iter().fold(model, LoadModel::holiday_column))
 }

@@ -55,7 +55,7 @@ pub(crate) use entry::{ENTRIES, HOLIDAY_SETTINGS, with_holidays};
 /// assert!(tomorrow.quantile(0.1) < tomorrow.quantile(0.9));
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct LoadModel {
     holiday_column: Option<String>,
     holiday_dates: BTreeSet<Date>,

@@ -9,7 +9,7 @@ const SHARED: &[Setting] = &[
     Setting::new("weighting", "uniform", "uniform, distance or tricube")
         .tune_choice(&["uniform", "distance", "tricube"]),
     Setting::new("validation", "joint; global for SVR", "global, joint or per-neighbourhood"),
-    Setting::new("search-rows", "1000", "The most rows on which settings are validated"),
+    Setting::new("validation-rows", "1000", "The most rows on which settings are validated"),
     Setting::new("outages", "true", "Whether idle runs in strong wind are left out of training"),
 ];
 
@@ -57,7 +57,7 @@ fn build(spec: &ModelSpec, mut model: LocalRegression) -> Result<Box<dyn Forecas
     model = spec.apply(model, "distance", LocalRegression::distance)?;
     model = spec.apply(model, "weighting", LocalRegression::weighting)?;
     model = spec.apply(model, "validation", LocalRegression::validation)?;
-    model = spec.apply(model, "search-rows", LocalRegression::search_rows)?;
+    model = spec.apply(model, "validation-rows", LocalRegression::validation_rows)?;
     model = spec.apply(model, "outages", |it, on: bool| it.outages(on.then(Outages::new)))?;
     Ok(Box::new(spec.capacity.into_iter().fold(model, LocalRegression::capacity)))
 }

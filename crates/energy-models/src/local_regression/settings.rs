@@ -26,7 +26,7 @@ pub(super) const PUBLISHED_SVR_NEIGHBOURS: usize = 877;
 /// | `gamma`, of SVR, in 1/d | 1/16, 1/4, 1, 4 | 1/4 | positive |
 /// | `neighbours`, for ridge and others | 17, 27, 44, 70, 112, 180, 288 | 44 | 1 to the rows |
 /// | `neighbours`, for SVR | 877, or half of the rows if fewer | 877 | 1 to the rows |
-/// | `search_rows` | 1,000 | | 5 or more |
+/// | `validation_rows` | 1,000 | | 5 or more |
 /// | `validation` | joint for ridge, global for SVR | global | |
 /// | `distance`, `weighting` | Euclidean, uniform | the same | |
 /// | `outages` | [`Outages::new`] | the same | |
@@ -50,7 +50,7 @@ pub struct LocalRegression {
     pub(super) epsilon: Vec<f64>,
     pub(super) gamma: Vec<f64>,
     pub(super) neighbours: Option<Vec<usize>>,
-    pub(super) search_rows: usize,
+    pub(super) validation_rows: usize,
     pub(super) validation: LocalValidation,
     pub(super) distance: Distance,
     pub(super) weighting: NeighbourWeighting,
@@ -75,7 +75,7 @@ impl LocalRegression {
             epsilon: (2..=6).map(|halvings| 0.5f64.powi(halvings)).collect(),
             gamma: vec![0.0625, 0.25, 1.0, 4.0],
             neighbours: None,
-            search_rows: 1000,
+            validation_rows: 1000,
             validation: LocalValidation::Joint,
             distance: Distance::Euclidean,
             weighting: NeighbourWeighting::Uniform,
@@ -125,19 +125,20 @@ impl LocalRegression {
     }
 
     /// Fixes K.
+    #[doc(alias = "neighbors")]
     pub fn neighbours(self, k: usize) -> Self {
-        self.neighbours_among(&[k])
+        self.neighbours_among([k])
     }
 
     /// Chooses K among `candidates`.
-    pub fn neighbours_among(self, candidates: &[usize]) -> Self {
-        Self { neighbours: Some(candidates.to_vec()), ..self }
+    pub fn neighbours_among(self, candidates: impl IntoIterator<Item = usize>) -> Self {
+        Self { neighbours: Some(candidates.into_iter().collect()), ..self }
     }
 
     /// Caps the rows, evenly spaced, that score K, joint choices and the SVR's grid. The study
     /// used them all.
-    pub fn search_rows(self, search_rows: usize) -> Self {
-        Self { search_rows, ..self }
+    pub fn validation_rows(self, validation_rows: usize) -> Self {
+        Self { validation_rows, ..self }
     }
 
     /// Sets how the regressor's settings are chosen. The SVR's grid is too large for joint
@@ -157,8 +158,8 @@ impl LocalRegression {
     }
 
     /// Sets how outages are found, by the mean speed of the recognised winds; `None` keeps them.
-    pub fn outages(self, outages: Option<Outages>) -> Self {
-        Self { outages, ..self }
+    pub fn outages(self, outages: impl Into<Option<Outages>>) -> Self {
+        Self { outages: outages.into(), ..self }
     }
 
     /// States the installed capacity, in the unit of the power.

@@ -36,7 +36,7 @@ impl LocalRegression {
         let is_complete =
             |&step: &usize| !power[step].is_nan() && !features.row(step).iter().any(|x| x.is_nan());
         let mut steps: Vec<usize> = (0..data.len()).filter(is_complete).collect();
-        if let Some((outages, wind)) = self.outages.zip(wind) {
+        if let Some((outages, wind)) = self.outages.as_ref().zip(wind) {
             let (flags, before) = (outages.flag(data.target(), &wind)?, steps.len());
             steps.retain(|&step| !flags[step]);
             info = info.with_choice("steps of outage left out", before - steps.len());
@@ -62,7 +62,7 @@ impl LocalRegression {
         };
         let local = (local.neighbours_among(self.neighbours.clone().unwrap_or(neighbours)))
             .validation(self.validation)
-            .validation_rows(self.search_rows)
+            .validation_rows(self.validation_rows)
             .distance(self.distance)
             .weighting(self.weighting)
             .fit(x.view(), &y, &options)?;
@@ -89,7 +89,7 @@ impl LocalRegression {
             return Err(Error::no_quantiles(&info.name));
         }
         check_capacity(self.capacity)?;
-        Error::check_range("search_rows", self.search_rows, 5..=usize::MAX)
+        Error::check_range("validation_rows", self.validation_rows, 5..=usize::MAX)
     }
 
     /// The SVR's settings in the units of the data, searched now unless each neighbourhood is to.
@@ -115,7 +115,7 @@ impl LocalRegression {
         if self.validation == LocalValidation::PerNeighbourhood {
             return Ok(Local::new(search));
         }
-        let count = self.search_rows.min(y.len());
+        let count = self.validation_rows.min(y.len());
         let rows: Vec<usize> = (0..count).map(|index| index * y.len() / count).collect();
         let sample = Scaler::standard().fit_columns(x)?.scale(x.select_rows(&rows)?.view())?;
         let targets: Vec<f64> = rows.iter().map(|&row| y[row]).collect();

@@ -29,7 +29,7 @@ const SSA_NARX: &[Setting] = &[
     Setting::new("history", "365d", "the most history that is decomposed"),
     Setting::new("trend-period", "7.35 days", "the wave that the spline trend halves"),
     Setting::new("trend-degree", "none", "use a polynomial trend of this degree instead"),
-    Setting::new("origins", "300", "past origins to learn from"),
+    Setting::new("max-origins", "300", "the most past origins to learn from"),
 ];
 
 const NARX: &[Setting] = &[
@@ -63,7 +63,7 @@ fn ssa_narx(spec: &ModelSpec) -> Result<Box<dyn Forecaster>> {
     let model =
         spec.apply(model, "trend-period", |x, span: Span| x.trend(SplineTrend::period(span)))?;
     let model = spec.apply(model, "trend-degree", |x, n| x.trend(PolynomialTrend::degree(n)))?;
-    let model = spec.apply(model, "origins", SsaNarx::origins)?;
+    let model = spec.apply(model, "max-origins", SsaNarx::max_origins)?;
     let residual = network(spec, model.residual_network.clone())?;
     Ok(Box::new(model.residual_network(residual)))
 }

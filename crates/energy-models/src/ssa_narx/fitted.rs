@@ -25,7 +25,7 @@ impl FittedSsaNarx {
     ///
     /// They are `trend`; then `periodic`, or in variants 2 and 4 a component for each period, named
     /// as in `24h` or `168h`; then `residual`, unless the variant drops it. Fails as `predict` does.
-    pub fn predict_parts(&self, data: &Dataset) -> Result<Vec<Component>> {
+    pub fn predict_components(&self, data: &Dataset) -> Result<Vec<Component>> {
         let grid = data.forecast_grid(&self.info.task);
         let parts = self.part_names().zip(self.forecasts(data)?.0);
         parts

@@ -25,7 +25,7 @@ use ts_preprocess::SplineTrend;
 /// | `rank` | 20, or half the window if less | 1 to the window, and 1,000 at most |
 /// | `method` | recurrent | |
 /// | `history` | 365 days | at least two windows |
-/// | `origins` | 300 | 10 to 100,000 |
+/// | `max_origins` | 300 | 10 to 100,000 |
 /// | `trend_network`, `component_network` | 4 units, 2 delays | |
 /// | `residual_network` | [`Narx::new`] | |
 ///
@@ -34,8 +34,8 @@ use ts_preprocess::SplineTrend;
 /// use forecast_core::{FittedForecaster, Span, Step, Task, testing::daily_cycle};
 ///
 /// let data = daily_cycle(42, Step::hours(2))?;
-/// let model = SsaNarx::new().window(Span::weeks(1)).origins(30).fit(&data, &Task::new(12))?;
-/// let parts = model.predict_parts(&data)?;
+/// let model = SsaNarx::new().window(Span::weeks(1)).max_origins(30).fit(&data, &Task::new(12))?;
+/// let parts = model.predict_components(&data)?;
 /// let names: Vec<_> = parts.iter().map(|part| &part.name).collect();
 /// assert_eq!(names, ["trend", "periodic", "residual"]);
 /// let sum: f64 = parts.iter().map(|part| part.series.values()[0]).sum();
@@ -50,7 +50,7 @@ pub struct SsaNarx {
     pub(super) rank: Option<usize>,
     pub(super) method: SsaMethod,
     pub(super) history: Span,
-    pub(super) origins: usize,
+    pub(super) max_origins: usize,
     pub(super) trend_network: Narx,
     pub(super) component_network: Narx,
     pub(super) residual_network: Narx,
@@ -91,7 +91,7 @@ impl Default for SsaNarx {
             rank: None,
             method: SsaMethod::Recurrent,
             history: Span::days(365),
-            origins: 300,
+            max_origins: 300,
             trend_network: small.clone().weekly(2),
             component_network: small.max_rows(5000),
             residual_network: Narx::new(),
@@ -157,8 +157,8 @@ impl SsaNarx {
     }
 
     /// The most past origins to learn from. Each costs one decomposition.
-    pub fn origins(self, origins: usize) -> Self {
-        Self { origins, ..self }
+    pub fn max_origins(self, max_origins: usize) -> Self {
+        Self { max_origins, ..self }
     }
 
     /// The network of the trend.

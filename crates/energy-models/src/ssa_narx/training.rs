@@ -38,7 +38,7 @@ impl SsaNarx {
         let keep = self.network_history(data, &task)?;
         let least = keep.max(2 * splitter.window);
         Error::check_range("history", most, least..=usize::MAX)?;
-        Error::check_range("origins", self.origins, 10..=100_000)?;
+        Error::check_range("max_origins", self.max_origins, 10..=100_000)?;
         let needed = least + 4 * task.horizon() + 20;
         if data.len() < needed {
             return Err(Error::too_short("ssa-narx", needed, data.len()));
@@ -82,7 +82,7 @@ impl SsaNarx {
     /// Evenly spread, but at random times of day, so that the networks serve any origin.
     fn past_origins(&self, data: &Dataset, first: usize, task: &Task) -> Result<Vec<usize>> {
         let (reach, room) = (task.horizon(), data.len() - task.horizon() - first + 1);
-        let count = self.origins.min(room / reach.div_ceil(4));
+        let count = self.max_origins.min(room / reach.div_ceil(4));
         let shift = |index| derive_seed(task.random_seed(), index as u64) as usize % (room / count);
         let mut origins: Vec<usize> =
             (0..count).map(|index| first + index * room / count + shift(index)).collect();

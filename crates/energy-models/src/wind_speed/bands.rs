@@ -6,7 +6,7 @@ use forecast_core::{
     Span, Task, derive_seed,
 };
 use serde::{Deserialize, Serialize};
-use ts_compose::{Lagged, Strategy};
+use ts_compose::{LagStrategy, Lagged};
 
 use super::committee::Committee;
 use super::inputs::{LAGS, WindInputs};
@@ -46,7 +46,7 @@ impl Forecaster for Bands {
                 Committee { linear_only: inputs.linear_only(), with_network: number == 0 };
             let lagged = Lagged::new(committee).lags(1..=LAGS).feature(inputs.clone());
             let lagged =
-                lagged.strategy(Strategy::Pooled).standardise(false).max_rows(self.max_rows);
+                lagged.strategy(LagStrategy::Pooled).standardise(false).max_rows(self.max_rows);
             let seed = derive_seed(task.random_seed(), number as u64);
             let task = task.with_leads(leads.clone()).seed(seed).monitor(monitor.silent());
             Forecaster::fit(&lagged, data, &task)

@@ -8,7 +8,7 @@ use forecast_core::{Dataset, Error, FittedForecaster, Forecaster, ModelInfo, Res
 use linear_models::Ridge;
 use serde::{Deserialize, Serialize};
 use ts_backtest::Conformal;
-use ts_compose::{Bounded, Cleaned, Fallback, Lagged, Naive, Strategy};
+use ts_compose::{Bounded, Cleaned, Fallback, LagStrategy, Lagged, Naive};
 use ts_preprocess::Cleaning;
 
 use crate::wind_columns::Wind;
@@ -100,7 +100,7 @@ impl WindSpeedModel {
         let full = Bands { winds, max_rows: self.max_rows };
         let simple = Lagged::new(Ridge::new()).lags(1..=2).observed_lags([]).known_lags([]);
         let ladder = Fallback::new(calibrated(full))
-            .or(calibrated(simple.strategy(Strategy::Recursive)))
+            .or(calibrated(simple.strategy(LagStrategy::Recursive)))
             .or(calibrated(Naive::new()));
         let stuck = Span::days(1).to_steps(data.step()).max(12);
         let cleaning = Cleaning::new().range(0.0, self.max_speed.unwrap_or(f64::MAX));
@@ -113,7 +113,7 @@ impl WindSpeedModel {
 
 /// The stronger the wind, the larger the errors.
 fn calibrated(model: impl Forecaster + 'static) -> Conformal {
-    Conformal::new(model).by_level(4).max_origins(2000)
+    Conformal::new(model).by_magnitude(4).max_origins(2000)
 }
 
 wrapper!(WindSpeedModel, FittedWindSpeedModel, "wind-speed");

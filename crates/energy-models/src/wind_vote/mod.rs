@@ -9,7 +9,7 @@ use linear_models::ElasticNet;
 use recurrent_nets::{Activation, Mlp};
 use serde::{Deserialize, Serialize};
 use tree_models::Forest;
-use ts_compose::{Lagged, Strategy, Transformed};
+use ts_compose::{LagStrategy, Lagged, Transformed};
 use ts_preprocess::Scaler;
 
 use crate::wrapper::wrapper;
@@ -150,7 +150,7 @@ fn add(
     size: &str,
     regressor: impl Regressor + 'static,
 ) -> Fusion {
-    let lagged = Lagged::new(regressor).lags(1..=window).strategy(Strategy::Recursive);
+    let lagged = Lagged::new(regressor).lags(1..=window).strategy(LagStrategy::Recursive);
     let model = Transformed::new(Scaler::min_max(), lagged.standardise(false));
     fusion.variant(learner, format!("{learner}(m={window}{size})"), model)
 }

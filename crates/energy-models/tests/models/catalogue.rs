@@ -119,7 +119,7 @@ fn every_model_forecasts_from_odd_data_or_names_what_it_lacks() -> Result<()> {
             for len in [0, 1, 2, 15, 60] {
                 let data = before_a_long_day(len, step)?;
                 let task = Task::covering(1, Span::days(1), data.grid()).quantiles([0.1, 0.9]);
-                match spec.fit(&data, &task).and_then(|model| model.predict_span(&data)) {
+                match spec.fit(&data, &task).and_then(|model| model.predict_trimmed(&data)) {
                     Ok(forecast) => assert_eq!(forecast.len(), task.leads_from(&data).len()),
                     Err(Error::TooShort { needed, given, .. }) if needed > given => {}
                     Err(error) if error.to_string().contains("step") => {}

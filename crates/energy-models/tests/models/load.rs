@@ -75,11 +75,13 @@ fn holidays_come_from_a_column_or_from_dates() -> Result<()> {
     let (eve, bare) = (data.head(57 * 24), data.head(57 * 24).target_only());
     let list = holidays().map(|date| date.to_string()).collect::<Vec<_>>().join(",");
     assert!(error(&LoadModel::new(), &bare, &task, &data)? > 10.0);
-    assert!(error(&ModelSpec::new("load")?.holiday("closed"), &eve, &task, &data)? < 1.5);
-    assert!(error(&ModelSpec::new("load")?.set("holidays", list)?, &bare, &task, &data)? < 1.5);
+    assert!(error(&ModelSpec::new("load")?.holiday_column("closed"), &eve, &task, &data)? < 1.5);
+    assert!(
+        error(&ModelSpec::new("load")?.set("holiday-dates", list)?, &bare, &task, &data)? < 1.5
+    );
     let absent = LoadModel::new().holiday_column("closed").fit(&bare, &task);
     assert!(matches!(absent, Err(Error::MissingColumn { .. })));
-    assert!(ModelSpec::new("load")?.set("holidays", "Easter")?.check().is_err());
+    assert!(ModelSpec::new("load")?.set("holiday-dates", "Easter")?.check().is_err());
     Ok(())
 }
 
@@ -141,7 +143,7 @@ fn the_band_covers_its_share() -> Result<()> {
     // One fit is calibrated on 50 days of wandering noise, too few to judge by, so there are six.
     let data = daily_cycle(1400, Step::hours(3))?;
     let backtest = Backtest::new(&Task::new(8).quantiles([0.1, 0.9])).from(data.grid().time(1600));
-    let backtest = backtest.window(1600).refit(1600).every(19);
+    let backtest = backtest.history(1600).refit(1600).every(19);
     let coverage = backtest.run(&LoadModel::new(), &data)?.pairs().coverage().unwrap();
     assert!((0.75..0.86).contains(&coverage), "{coverage}");
     Ok(())

@@ -37,8 +37,10 @@ fn error(model: &dyn Forecaster, data: &Dataset) -> f64 {
 #[test]
 fn conforms() {
     let suite = ForecasterSuite::new().skip("history");
-    suite.run(&LocalRegression::ridge().neighbours_among(&[20, 60]).search_rows(20)).unwrap();
-    suite.run(&LocalRegression::svr().c(0.57).gamma(1.0).neighbours(60).search_rows(40)).unwrap();
+    suite.run(&LocalRegression::ridge().neighbours_among([20, 60]).validation_rows(20)).unwrap();
+    suite
+        .run(&LocalRegression::svr().c(0.57).gamma(1.0).neighbours(60).validation_rows(40))
+        .unwrap();
 }
 
 #[test]
@@ -47,7 +49,7 @@ fn learns_the_power_curve_once_outages_are_left_out() {
     let (ridge, svr) = (LocalRegression::ridge(), LocalRegression::svr().epsilon(0.03));
     let each = ridge.clone().neighbours(17).validation(LocalValidation::PerNeighbourhood);
     let nearest = LocalRegression::new(Knn::new().neighbours(3)).neighbours(9);
-    for model in [ridge.search_rows(50), svr.search_rows(100), each, nearest] {
+    for model in [ridge.validation_rows(50), svr.validation_rows(100), each, nearest] {
         assert!(error(&model, &data) < 0.06, "{model:?}");
         assert!(error(&model.outages(None), &data) > 0.06);
     }
@@ -90,7 +92,8 @@ fn a_gap_in_the_forecast_weather_is_filled_with_a_note() {
 fn the_catalogue_builds_both_and_they_say_what_they_need() {
     let data = farm(["u", "v"]);
     for name in ["local-ridge", "local-svr"] {
-        let spec = ModelSpec::new(name).unwrap().set("search-rows", 40).unwrap().capacity(2000.0);
+        let spec =
+            ModelSpec::new(name).unwrap().set("validation-rows", 40).unwrap().capacity(2000.0);
         assert!(error(&spec, &data) < 0.08);
         let refusal = spec.fit(&data.target_only(), &Task::new(1)).unwrap_err();
         assert!(refusal.to_string().contains("no column is declared known"));

@@ -8,6 +8,7 @@ use forecast_core::{
     Step, Task,
 };
 use kernel_svr::Svr;
+use ts_preprocess::Embedding;
 
 const LEVELS: [f64; 3] = [0.1, 0.5, 0.9];
 
@@ -89,7 +90,7 @@ fn the_svr_conforms() -> Result<()> {
     let fixed = Svr::rbf().epsilon(0.001);
     let suite = ForecasterSuite::new().data(data).task(Task::new(2).gap(3));
     suite.run(&SolarSvr::new().trials(3))?;
-    suite.run(&SolarSvr::published().fixed(3, 4, fixed))
+    suite.run(&SolarSvr::published().fixed(Embedding::new(4, 3)?, fixed))
 }
 
 #[test]
@@ -254,7 +255,7 @@ fn known_cloud_cover_lowers_the_day_ahead_error_at_greensboro() -> Result<()> {
     let site = Site::new(36.1, -79.95)?;
     let models: [&dyn Forecaster; 3] = [
         &SolarModel::irradiance().site(site).trees(20).learning_rate(0.2),
-        &SolarSvr::new().site(site).fixed(1, 1, Svr::rbf()).max_rows(300),
+        &SolarSvr::new().site(site).fixed(Embedding::new(1, 1)?, Svr::rbf()).max_rows(300),
         &SolarProfiles::new().site(site).past_days(1),
     ];
     for model in models {
@@ -269,7 +270,7 @@ fn known_cloud_cover_lowers_the_day_ahead_error_at_greensboro() -> Result<()> {
 fn the_genetic_search_beats_a_poor_embedding_and_tells_its_choice() -> Result<()> {
     let (data, task) = (roof(40, Step::hours(1))?.0, Task::new(1));
     let error = |model: SolarSvr| rmse(&backtest(&model.site(site()), &data, &task, 30, 1)?);
-    let poor = SolarSvr::new().fixed(20, 15, Svr::rbf().epsilon(0.3));
+    let poor = SolarSvr::new().fixed(Embedding::new(15, 20)?, Svr::rbf().epsilon(0.3));
     assert!(error(SolarSvr::new().trials(20))? < 0.7 * error(poor)?);
     let fitted = SolarSvr::published().trials(4).fit(&data, &task)?;
     assert!(fitted.info().to_string().contains("kernel="));
@@ -300,7 +301,7 @@ fn absurd_settings_are_refused() -> Result<()> {
     let models: [&dyn Forecaster; 6] = [
         &SolarModel::pv().capacity(f64::NAN),
         &SolarModel::pv().trees(1_000_000_000),
-        &SolarSvr::new().fixed(1, 1_000_000_000, Svr::rbf()),
+        &SolarSvr::new().max_rows(0),
         &SolarSvr::new().trials(0),
         &SolarSvr::new().peak_weight(-1.0),
         &SolarProfiles::new().past_days(1_000_000_000),

@@ -9,7 +9,7 @@ use ts_preprocess::PolynomialTrend;
 fn small(variant: SsaNarxVariant) -> SsaNarx {
     let network = Narx::new().network(Mlp::new().hidden(2).epochs(10)).delays(2);
     let network = network.input_delays(1).seasons([Span::days(1)]).closed_loop_epochs(10);
-    let model = SsaNarx::new().variant(variant).window(Span::weeks(1)).rank(4).origins(30);
+    let model = SsaNarx::new().variant(variant).window(Span::weeks(1)).rank(4).max_origins(30);
     model
         .trend_network(network.clone())
         .component_network(network.clone())
@@ -55,7 +55,7 @@ fn each_variant_is_the_sum_of_its_parts() -> Result<()> {
         ["trend periodic", "trend 24h 168h", "trend periodic residual", "trend 24h 168h residual"];
     for (&variant, expected) in SsaNarxVariant::ALL.iter().zip(expected) {
         let model = small(variant).fit(&data, &Task::new(8).gap(2))?;
-        let (parts, forecast) = (model.predict_parts(&data)?, model.predict(&data)?);
+        let (parts, forecast) = (model.predict_components(&data)?, model.predict(&data)?);
         assert_eq!((names(&parts).as_str(), parts[0].series.grid()), (expected, forecast.grid()));
         assert_adds_up(&parts, forecast.values());
         assert_adds_up(&model.decompose(&data)?, data.target().values());
@@ -68,8 +68,9 @@ fn each_variant_is_the_sum_of_its_parts() -> Result<()> {
 fn the_residual_network_lowers_the_error() -> Result<()> {
     let data = daily_cycle(90, Step::hours(3))?;
     let residual = Narx::new().network(Mlp::new().hidden(3)).seasons([Span::days(1)]);
-    let run =
-        |variant| error(&small(variant).origins(150).residual_network(residual.clone()), &data, 4);
+    let run = |variant| {
+        error(&small(variant).max_origins(150).residual_network(residual.clone()), &data, 4)
+    };
     let (with, without) = (run(Default::default())?, run(SsaNarxVariant::Recurrence)?);
     assert!(with < 1.5 && with < 0.85 * without, "{with} against {without}");
     Ok(())
@@ -78,7 +79,7 @@ fn the_residual_network_lowers_the_error() -> Result<()> {
 #[test]
 fn it_works_at_a_daily_step_and_with_a_polynomial_trend() -> Result<()> {
     let model = small(Default::default()).window(Span::weeks(4)).trend(PolynomialTrend::degree(1));
-    let found = error(&model.origins(100), &daily_cycle(250, Step::days(1))?, 3)?;
+    let found = error(&model.max_origins(100), &daily_cycle(250, Step::days(1))?, 3)?;
     assert!(found < 2.5, "{found}");
     Ok(())
 }
@@ -98,7 +99,9 @@ fn an_exploding_recurrence_gives_way_with_a_note() -> Result<()> {
 #[test]
 fn absurd_settings_are_refused() -> Result<()> {
     let (data, new) = (daily_cycle(10, Step::hours(3))?, SsaNarx::new);
-    for model in [new().window(1_000_000_000), new().rank(0), new().history(9), new().origins(0)] {
+    for model in
+        [new().window(1_000_000_000), new().rank(0), new().history(9), new().max_origins(0)]
+    {
         assert!(matches!(model.fit(&data, &Task::new(2)), Err(Error::Parameter { .. })));
     }
     Ok(())

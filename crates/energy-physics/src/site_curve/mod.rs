@@ -73,7 +73,8 @@ impl SiteCurve {
         })?;
         let site = site.or_else(|| geometry::locate(&shares));
         let clear_sky = site.map(|site| geometry::orient(&shares, site));
-        let base = clear_sky.map(|sky| sky.series(history.grid(), history.len())).transpose()?;
+        let base =
+            clear_sky.as_ref().map(|sky| sky.series(history.grid(), history.len())).transpose()?;
         let table = SeasonTable::learn(&shares, base.as_ref().map(Series::values), summary);
         Ok(Self { clear_sky, table, peak })
     }
@@ -83,7 +84,7 @@ impl SiteCurve {
     ///
     /// Fails as [`Site::interval_means`] does.
     pub fn series(&self, grid: &Grid, len: usize) -> Result<Series> {
-        let mut values = match self.clear_sky {
+        let mut values = match &self.clear_sky {
             Some(sky) => sky.series(grid, len)?.values().to_vec(),
             None => vec![1.0; checked_len(len)?],
         };
@@ -95,8 +96,8 @@ impl SiteCurve {
 
     /// The clear-sky model beneath the curve, with the site and the panel that were found. They
     /// reproduce the series, and may be some degrees from the true ones.
-    pub fn clear_sky(&self) -> Option<ClearSky> {
-        self.clear_sky
+    pub fn clear_sky(&self) -> Option<&ClearSky> {
+        self.clear_sky.as_ref()
     }
 
     /// The size of the history's large values: the 98th percentile of those above zero.

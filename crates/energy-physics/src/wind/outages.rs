@@ -25,7 +25,7 @@ use super::quantile;
 /// assert_eq!(flags, [false, false, false, true, true, false]);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Outages {
     min_duration: Span,
     idle_share: f64,

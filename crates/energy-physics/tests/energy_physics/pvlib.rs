@@ -37,13 +37,13 @@ fn fixture() -> Fixture {
 
 /// Runs `check` at every instant, with a look-up of pvlib's values by name.
 fn at_every_instant(
-    check: impl Fn(ClearSky, Panel, SunPosition, &dyn Fn(&str) -> f64),
+    check: impl Fn(&ClearSky, Panel, SunPosition, &dyn Fn(&str) -> f64),
 ) -> Result<()> {
     for place in fixture().places.values() {
         let (sky, panel) = place.sky_and_panel()?;
         for (row, &second) in place.seconds.iter().enumerate() {
             let sun = sky.site().sun_at(Timestamp::from_second(second)?);
-            check(sky, panel, sun, &|name| place.instants[name][row]);
+            check(&sky, panel, sun, &|name| place.instants[name][row]);
         }
     }
     Ok(())
@@ -92,7 +92,8 @@ fn hourly_means_cover_the_interval_that_the_stamp_stands_for() -> Result<()> {
     let ends = starts.shifted(1).with_stamp(Stamp::End);
     for place in fixture().places.values() {
         let (sky, panel) = place.sky_and_panel()?;
-        let skies = [(sky, &place.hourly_ghi), (sky.with_panel(panel), &place.hourly_tilted)];
+        let skies =
+            [(sky.clone(), &place.hourly_ghi), (sky.with_panel(panel), &place.hourly_tilted)];
         for (sky, expected) in skies {
             let means = sky.series(&starts, 24)?;
             assert_eq!(means.values(), sky.series(&ends, 24)?.values());

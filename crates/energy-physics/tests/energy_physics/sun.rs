@@ -62,7 +62,9 @@ fn bad_settings_and_inputs_are_refused() -> Result<()> {
     assert!(ClearSky::new(site).with_turbidity(f64::NAN).is_err());
     assert!(ClearSky::new(site).series(&grid, 1_000_000_000).is_err());
     let array = PvArray::new(1.0)?;
-    assert!(PvArray::new(0.0).is_err() && array.with_temperature_coefficient(-0.4).is_err());
+    assert!(
+        PvArray::new(0.0).is_err() && array.clone().with_temperature_coefficient(-0.4).is_err()
+    );
     let light = Series::new(grid, [-2.0, 800.0, f64::NAN])?;
     let power = array.series(&light, &light.with_values([f64::NAN, 0.0, 5.0])?)?;
     assert_eq!(power, light.with_values([0.0, 0.8, f64::NAN])?);

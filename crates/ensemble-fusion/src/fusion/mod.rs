@@ -10,7 +10,7 @@ use crate::adaptation::Adaptation;
 use crate::blend::Blend;
 use crate::members::{Member, Team};
 use crate::weights::Weighting;
-use crate::{FittedFusion, FusionRule, Pool, RuleSelection};
+use crate::{FittedFusion, FusionRule, MemberPool, RuleSelection};
 
 const MAX_MEMBERS: usize = 5000;
 
@@ -93,16 +93,20 @@ impl Fusion {
 
     /// Their mean with the [`inverse_error_weights`](crate::inverse_error_weights) of held-out forecasts.
     pub fn inverse_error() -> Self {
-        Self::select(RuleSelection::new().rules([FusionRule::InverseError]).pools([Pool::General]))
+        Self::select(
+            RuleSelection::new().rules([FusionRule::InverseError]).pools([MemberPool::General]),
+        )
     }
 
     /// Their mean with the [`least_squares_weights`](crate::least_squares_weights) of held-out forecasts.
     pub fn least_squares() -> Self {
-        Self::select(RuleSelection::new().rules([FusionRule::LeastSquares]).pools([Pool::General]))
+        Self::select(
+            RuleSelection::new().rules([FusionRule::LeastSquares]).pools([MemberPool::General]),
+        )
     }
 
     /// Whichever rule has the least squared error on held-out forecasts.
-    pub fn best() -> Self {
+    pub fn auto() -> Self {
         Self::select(RuleSelection::new())
     }
 
@@ -117,7 +121,7 @@ impl Fusion {
         self.variant(name.clone(), name, model)
     }
 
-    /// Adds a member as one configuration of `family`, of which only the best joins [`Pool::Best`].
+    /// Adds a member as one configuration of `family`, of which only the best joins [`MemberPool::Best`].
     pub fn variant(
         mut self,
         family: impl Into<String>,

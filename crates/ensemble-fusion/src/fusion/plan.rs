@@ -57,7 +57,7 @@ impl Fusion {
         data: &Dataset,
     ) -> Result<Plan> {
         let holdout = Holdout::new(self.share).max_origins(self.max_origins);
-        let holdout = self.every.map_or(holdout, |span| holdout.every(span));
+        let holdout = self.every.into_iter().fold(holdout, Holdout::every);
         let split = holdout.split(data, team.task)?;
         let everyone: Vec<usize> = (0..self.members.len()).collect();
         let trials = team.run("held-out members", &everyone, |model, task| {

@@ -58,7 +58,7 @@ fn with_baselines(fusion: Fusion) -> Fusion {
 #[test]
 fn fusions_conform() {
     let learnt = Fusion::least_squares().by_lead(true).adapt(Span::days(2));
-    for fusion in [Fusion::median(), Fusion::best().refit(false), learnt] {
+    for fusion in [Fusion::median(), Fusion::auto().refit(false), learnt] {
         ForecasterSuite::new().run(&with_baselines(fusion.max_origins(40))).unwrap();
     }
 }
@@ -67,7 +67,7 @@ fn fusions_conform() {
 fn members_are_judged_on_what_they_did_not_see() {
     let memoriser = Scripted(|origin, _, trained| if origin < trained { 0.0 } else { 5.0 });
     let fusion =
-        Fusion::best().member("memoriser", memoriser).member("honest", Scripted(|_, _, _| 1.0));
+        Fusion::auto().member("memoriser", memoriser).member("honest", Scripted(|_, _, _| 1.0));
     let model = fusion.fit(&zeros(200), &Task::new(1)).unwrap();
     assert_eq!(model.members().map(|(name, _)| name).collect::<Vec<_>>(), ["honest"]);
     let losses: Vec<_> = model.ranking().unwrap().members().collect();
@@ -136,7 +136,7 @@ fn contradictory_settings_are_refused() {
         Fusion::median().adapt(48),
         Fusion::mean().by_lead(true),
         Fusion::mean().adapt(1_000_000_000),
-        Fusion::best().holdout(1.0),
+        Fusion::auto().holdout(1.0),
         Fusion::mean().member("last", Naive::new()),
     ];
     for fusion in bad.map(with_baselines).into_iter().chain([Fusion::mean()]) {

@@ -66,5 +66,5 @@ fn bad_contests_are_refused_and_rules_parse() {
     for &rule in FusionRule::ALL {
         assert_eq!(rule.to_string().parse::<FusionRule>().unwrap(), rule);
     }
-    assert!("all".parse::<Pool>().is_err());
+    assert!("all".parse::<MemberPool>().is_err());
 }

@@ -30,14 +30,14 @@ fn persistence_on_a_ramp_misses_by_its_lead() -> Result<()> {
 }
 
 #[test]
-fn refits_follow_their_schedule_and_window() -> Result<()> {
+fn refits_follow_their_schedule_and_history() -> Result<()> {
     let data = ramp(100);
     let backtest = Backtest::new(&Task::new(5)).from(data.grid().time(60)).to(data.grid().time(85));
     let report = backtest.clone().refit(12).run(&Naive::new(), &data)?;
     let ends: Vec<_> = report.fits().iter().map(ModelInfo::trained_until).collect();
     assert_eq!(ends, [60, 75].map(|at| data.grid().time(at)));
     assert_eq!(report.outcomes().len(), 6);
-    let narrow = backtest.window(20).run(&Lagged::new(Ridge::new()).lags([10]), &data);
+    let narrow = backtest.history(20).run(&Lagged::new(Ridge::new()).lags([10]), &data);
     assert!(matches!(narrow, Err(Error::TooShort { given: 20, .. })));
     Ok(())
 }

@@ -19,7 +19,7 @@ fn band(forecast: &Forecast, step: usize) -> [f64; 2] {
 fn conforms() -> Result<()> {
     let suite = ForecasterSuite::new().task(Task::new(6).gap(1).quantiles(LEVELS));
     suite.run(&Conformal::new(SeasonalNaive::new()))?;
-    suite.run(&Conformal::new(Lagged::new(Ridge::new()).lags(1..=3)).by_level(3).refit(false))
+    suite.run(&Conformal::new(Lagged::new(Ridge::new()).lags(1..=3)).by_magnitude(3).refit(false))
 }
 
 #[test]
@@ -51,12 +51,12 @@ fn each_tail_follows_skewed_errors() -> Result<()> {
 }
 
 #[test]
-fn bands_by_level_cover_day_and_night_and_keep_to_bounds() -> Result<()> {
+fn bands_by_magnitude_cover_day_and_night_and_keep_to_bounds() -> Result<()> {
     let sun = |hour: usize| (std::f64::consts::TAU * (hour as f64 + 0.5) / 24.0).sin().max(0.0);
     let power =
         noise(24_000, 3).into_iter().enumerate().map(|(hour, z)| sun(hour) * (1.0 + 0.2 * z));
     let data = hourly(power).with_known("sun", series((0..24_000).map(sun)))?;
-    let model = Conformal::new(Lagged::new(Ridge::new())).by_level(12).max_origins(5000);
+    let model = Conformal::new(Lagged::new(Ridge::new())).by_magnitude(12).max_origins(5000);
     let task = Task::new(1).quantiles(LEVELS);
     let report = Backtest::new(&task).run(&Bounded::new(model).min(0.0), &data)?;
     for (hour, pairs) in report.by_hour() {

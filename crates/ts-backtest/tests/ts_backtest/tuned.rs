@@ -1,4 +1,4 @@
-use forecast_core::search::{GridSearch, SearchSpace};
+use forecast_core::search::{GridSearch, SearchOptions, SearchSpace};
 use forecast_core::testing::{ForecasterSuite, RegressorSuite, daily_cycle};
 use forecast_core::*;
 use linear_models::Ridge;
@@ -37,5 +37,14 @@ fn any_loss_can_rank_the_trials() -> Result<()> {
     let worst_first = periods(["1d", "12h", "2d"]).loss(|report| Ok(-report.scores().mae));
     let model = worst_first.fit(&daily_cycle(30, Step::hours(1))?, &Task::new(3))?;
     assert_eq!(model.history().best().params().choice("period")?, "12h");
+    Ok(())
+}
+
+#[test]
+fn the_number_of_trials_leaves_the_other_options() -> Result<()> {
+    let no_time = SearchOptions::new(2).batch(1).time_limit(std::time::Duration::ZERO);
+    let tuned = periods(["1d", "12h", "2d"]).options(no_time).trials(3);
+    let model = tuned.fit(&daily_cycle(30, Step::hours(1))?, &Task::new(3))?;
+    assert_eq!(model.history().trials().len(), 1);
     Ok(())
 }

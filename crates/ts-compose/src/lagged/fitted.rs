@@ -7,7 +7,7 @@ use forecast_core::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::Strategy;
+use super::LagStrategy;
 use super::inputs::{Layout, RowReader};
 use super::scaled::ScaledRegressor;
 use crate::batch;
@@ -17,7 +17,7 @@ use crate::batch;
 pub struct FittedLagged {
     info: ModelInfo,
     layout: Layout,
-    strategy: Strategy,
+    strategy: LagStrategy,
     /// One per lead for the direct strategy, and otherwise one.
     models: Vec<ScaledRegressor>,
 }
@@ -33,7 +33,7 @@ impl FittedLagged {
     pub(super) fn new(
         info: ModelInfo,
         layout: Layout,
-        strategy: Strategy,
+        strategy: LagStrategy,
         models: Vec<ScaledRegressor>,
     ) -> Self {
         let names = layout.names(&info);
@@ -80,7 +80,7 @@ impl FittedLagged {
     fn steps(&self, windows: &[Dataset]) -> Result<Vec<Steps>> {
         let (leads, widths) = (self.info.task.leads(), self.layout.widths());
         let mut steps = vec![Steps::default(); windows.len()];
-        if self.strategy == Strategy::Recursive {
+        if self.strategy == LagStrategy::Recursive {
             for _ in 0..leads.end {
                 let longer = windows.iter().zip(&steps).map(|(window, so_far)| {
                     let values = [window.target().values(), &so_far.points].concat();
@@ -175,7 +175,8 @@ impl FittedForecaster for FittedLagged {
 #[typetag::serde(name = "lagged")]
 impl SavedForecaster for FittedLagged {
     fn validate(&self) -> Result<()> {
-        let models = if self.strategy == Strategy::Direct { self.info.task.horizon() } else { 1 };
+        let models =
+            if self.strategy == LagStrategy::Direct { self.info.task.horizon() } else { 1 };
         if self.models.len() != models || self.info.max_history != Some(self.info.min_history) {
             return Err(Error::model_file("the regressors or the history do not fit the task"));
         }

@@ -22,7 +22,7 @@ const MAX_COLUMNS: usize = 10_000;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
-pub enum Strategy {
+pub enum LagStrategy {
     /// One model for each lead.
     #[default]
     Direct,
@@ -33,7 +33,7 @@ pub enum Strategy {
     Pooled,
 }
 
-names!(Strategy, "a strategy" { Direct = "direct", Recursive = "recursive", Pooled = "pooled" });
+names!(LagStrategy, "a strategy" { Direct = "direct", Recursive = "recursive", Pooled = "pooled" });
 
 /// Makes a forecaster of any regressor, from a table of lags, covariates and features.
 ///
@@ -43,7 +43,7 @@ names!(Strategy, "a strategy" { Direct = "direct", Recursive = "recursive", Pool
 /// | [`seasonal_lags`](Self::seasonal_lags), [`rolling`](Self::rolling), [`feature`](Self::feature) | none | 10,000 columns in all |
 /// | [`observed_lags`](Self::observed_lags) | 1, of every observed column | 1 or more each |
 /// | [`known_lags`](Self::known_lags) | 0, of every known column | |
-/// | [`strategy`](Self::strategy) | [`Strategy::Direct`] | |
+/// | [`strategy`](Self::strategy) | [`LagStrategy::Direct`] | |
 /// | [`standardise`](Self::standardise) | true | |
 /// | [`max_rows`](Self::max_rows) | 200,000 | 1 or more |
 ///
@@ -60,7 +60,7 @@ pub struct Lagged {
     known_lags: Vec<usize>,
     features: Vec<Arc<dyn Feature>>,
     calendar: bool,
-    strategy: Strategy,
+    strategy: LagStrategy,
     standardise: bool,
     max_rows: usize,
 }
@@ -77,7 +77,7 @@ impl Lagged {
             known_lags: vec![0],
             features: Vec::new(),
             calendar: false,
-            strategy: Strategy::default(),
+            strategy: LagStrategy::default(),
             standardise: true,
             max_rows: 200_000,
         }
@@ -101,12 +101,16 @@ impl Lagged {
         self
     }
 
-    /// Each observed column so many steps before the origin. None leaves them to the features.
+    /// Each observed column so many steps before the origin.
+    ///
+    /// An empty list leaves them to the features.
     pub fn observed_lags(self, lags: impl IntoIterator<Item = usize>) -> Self {
         Self { observed_lags: distinct(lags), ..self }
     }
 
-    /// Each known column so many steps before the time forecast. None leaves them to the features.
+    /// Each known column so many steps before the time forecast.
+    ///
+    /// An empty list leaves them to the features.
     pub fn known_lags(self, lags: impl IntoIterator<Item = usize>) -> Self {
         Self { known_lags: distinct(lags), ..self }
     }
@@ -124,12 +128,13 @@ impl Lagged {
     }
 
     /// How to reach many steps ahead.
-    pub fn strategy(self, strategy: Strategy) -> Self {
+    pub fn strategy(self, strategy: LagStrategy) -> Self {
         Self { strategy, ..self }
     }
 
     /// Whether the regressor gets each column and the target with mean 0 and deviation 1, by the
     /// training rows. Its settings then mean the same in any unit.
+    #[doc(alias = "standardize")]
     pub fn standardise(self, standardise: bool) -> Self {
         Self { standardise, ..self }
     }
@@ -143,7 +148,7 @@ impl Lagged {
     /// does.
     pub fn fit(&self, data: &Dataset, task: &Task) -> Result<FittedLagged> {
         let info = ModelInfo::new("lagged", data, task)?.with_covariates(data);
-        if self.strategy == Strategy::Recursive && !task.levels().is_empty() {
+        if self.strategy == LagStrategy::Recursive && !task.levels().is_empty() {
             return Err(Error::no_quantiles("a recursive model"));
         }
         Error::check_range("max_rows", self.max_rows, 1..=usize::MAX)?;
@@ -192,7 +197,7 @@ impl Lagged {
             1..=MAX_COLUMNS => {}
             _ => return Err(Error::parameter("lags", format!("make over {MAX_COLUMNS} columns"))),
         }
-        layout.inputs.extend((self.strategy == Strategy::Pooled).then_some(Input::Lead));
+        layout.inputs.extend((self.strategy == LagStrategy::Pooled).then_some(Input::Lead));
         let of_features = self.features.iter().map(|feature| feature.history_needed(data.step()));
         let history =
             layout.inputs.iter().map(|it| it.history()).chain(of_features).fold(0, usize::max);

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::inputs::{Layout, RowReader};
 use super::scaled::ScaledRegressor;
-use super::{Lagged, Strategy};
+use super::{LagStrategy, Lagged};
 
 /// With fewer rows a regressor learns nothing.
 const MIN_ROWS: usize = 10;
@@ -26,7 +26,7 @@ impl Training<'_> {
     /// A model for each lead, or one for all.
     pub(super) fn fit(&self, data: &Dataset) -> Result<Vec<ScaledRegressor>> {
         let leads = match self.settings.strategy {
-            Strategy::Recursive => 0..1,
+            LagStrategy::Recursive => 0..1,
             _ => self.task.leads(),
         };
         let needed = self.info.min_history.saturating_add(leads.end - 1 + MIN_ROWS);
@@ -37,7 +37,7 @@ impl Training<'_> {
         let reader =
             RowReader::new((self.layout, &widths), self.info, data, self.info.min_history)?;
         let origins = self.origins(data, leads.start);
-        let pooled = if self.settings.strategy == Strategy::Pooled { leads.len() } else { 1 };
+        let pooled = if self.settings.strategy == LagStrategy::Pooled { leads.len() } else { 1 };
         let rows = origins.len().saturating_mul(pooled).min(self.settings.max_rows);
         if rows.saturating_mul(reader.width()) > MAX_CELLS {
             let problem = format!("and the columns make a table of over {MAX_CELLS} numbers");
@@ -47,7 +47,7 @@ impl Training<'_> {
         let rows = shared.values_mut().par_chunks_mut(reader.width());
         rows.zip(&origins).for_each(|(row, &origin)| reader.write_origin(origin, row));
         let tables = Tables { training: self, data, reader, origins, shared };
-        if self.settings.strategy != Strategy::Direct || leads.len() == 1 {
+        if self.settings.strategy != LagStrategy::Direct || leads.len() == 1 {
             return Ok(vec![tables.fit(leads, &self.task.fit_options())?]);
         }
         let monitor = self.task.progress_monitor();

@@ -17,7 +17,7 @@ fn baselines() -> Result<()> {
 
 #[test]
 fn every_strategy() -> Result<()> {
-    let all = [Strategy::Direct, Strategy::Recursive, Strategy::Pooled];
+    let all = [LagStrategy::Direct, LagStrategy::Recursive, LagStrategy::Pooled];
     all.into_iter().try_for_each(|it| ForecasterSuite::new().run(&ridge().strategy(it)))
 }
 

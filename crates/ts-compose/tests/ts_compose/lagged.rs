@@ -6,7 +6,7 @@ use forecast_core::jiff::tz::TimeZone;
 use forecast_core::testing::noise;
 use forecast_core::*;
 use linear_models::Ridge;
-use ts_compose::{Lagged, Statistic, Strategy};
+use ts_compose::{LagStrategy, Lagged, Statistic};
 
 use crate::{hourly, series};
 
@@ -79,7 +79,7 @@ fn a_gap_is_filled_from_before_the_origin_and_shifts_no_lag() -> Result<()> {
 fn direct_and_recursive_models_continue_a_sine() -> Result<()> {
     let wave = |index: usize| 1e9 + 50.0 * (0.4 * index as f64).sin();
     let data = hourly((0..200).map(wave).collect::<Vec<_>>());
-    for strategy in [Strategy::Direct, Strategy::Recursive] {
+    for strategy in [LagStrategy::Direct, LagStrategy::Recursive] {
         let model = Lagged::new(Ridge::plain(1e-9)).lags(1..=2).strategy(strategy);
         let forecast = model.fit(&data, &Task::new(10).gap(3))?.predict(&data)?;
         for (step, &value) in forecast.values().iter().enumerate() {
@@ -92,7 +92,8 @@ fn direct_and_recursive_models_continue_a_sine() -> Result<()> {
 #[test]
 fn a_pooled_table_is_thinned_over_all_leads_and_times() -> Result<()> {
     let spy = Spy::default();
-    let pooled = Lagged::new(spy.clone()).lags([1]).strategy(Strategy::Pooled).standardise(false);
+    let pooled =
+        Lagged::new(spy.clone()).lags([1]).strategy(LagStrategy::Pooled).standardise(false);
     pooled.max_rows(500).fit(&hourly(ramp(1000, 0.0)), &Task::new(24))?;
     let (x, y) = spy.table();
     assert!((480..=500).contains(&x.rows()));
@@ -110,7 +111,7 @@ fn the_calendar_follows_the_wall_clock_through_a_short_day() -> Result<()> {
         "load",
         Series::new(grid.clone(), (0..58 * 24).map(shape).collect::<Vec<_>>())?,
     );
-    let model = Lagged::new(Ridge::plain(1e-6)).calendar().strategy(Strategy::Pooled);
+    let model = Lagged::new(Ridge::plain(1e-6)).calendar().strategy(LagStrategy::Pooled);
     let forecast = model.fit(&data, &Task::new(48))?.predict(&data)?;
     for (step, &value) in forecast.values().iter().enumerate() {
         assert_abs_diff_eq!(value, shape(data.len() + step), epsilon = 1e-3);
@@ -163,7 +164,7 @@ fn absurd_or_empty_settings_are_refused() {
 
 #[test]
 fn a_pooled_table_that_is_too_large_is_refused() {
-    let pooled = Lagged::new(Spy::default()).lags(1..=20).strategy(Strategy::Pooled);
+    let pooled = Lagged::new(Spy::default()).lags(1..=20).strategy(LagStrategy::Pooled);
     let fitted = pooled.max_rows(1_000_000_000).fit(&hourly(ramp(8000, 0.0)), &Task::new(4000));
     assert!(matches!(fitted, Err(Error::Parameter { name, .. }) if name == "max_rows"));
 }

@@ -26,7 +26,7 @@ use crate::trend::least_squares;
 /// assert!((estimate.exponent - 2f64.ln()).abs() < 0.02);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Lyapunov {
     embedding: Option<Embedding>,
     steps: Option<usize>,

@@ -23,6 +23,7 @@ use crate::gaps::fill_gaps;
 /// | [`range`](Self::range) | unlimited | values outside it |
 /// | [`spikes`](Self::spikes) | 6, positive | values far from both the bulk of the data and their neighbours |
 /// | [`flat_lines`](Self::flat_lines) | off | the repeats of a stuck sensor |
+/// | [`flat_zeros`](Self::flat_zeros) | off | with `flat_lines`, repeated zeros too |
 /// | [`fill_gaps`](Self::fill_gaps) | off | nothing; it draws a line across short gaps |
 ///
 /// The rules read later values. Inside a forecaster, run them on the cut, as `Cleaned` does.
@@ -106,8 +107,8 @@ impl Cleaning {
     }
 
     /// Whether zeros count as a flat line too. They do not by default, for the sake of nights and calms.
-    pub fn flat_zeros(self, count: bool) -> Self {
-        Self { flat_zeros: count, ..self }
+    pub fn flat_zeros(self, flat_zeros: bool) -> Self {
+        Self { flat_zeros, ..self }
     }
 
     /// Draws a straight line across each gap of up to `limit` between two values.
@@ -116,7 +117,7 @@ impl Cleaning {
     }
 
     /// The steps of history that the rules need to tell a fault from a rare but real value.
-    pub fn history(&self, step: Step) -> usize {
+    pub fn history_needed(&self, step: Step) -> usize {
         let is_statistical = self.detect_sentinels || self.spikes.is_some();
         let context = Span::weeks(4).to_steps(step).clamp(100, 10_000);
         let flat_line = self.flat_lines.map_or(0, |length| length.to_steps(step).saturating_mul(2));

@@ -33,7 +33,7 @@ const MAX_DAYS: usize = 731;
 /// assert_eq!(fitted.nearest(&[f64::NAN, 3.0]), Some(1));
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct DayProfiles {
     coefficients: usize,
     size: Size,

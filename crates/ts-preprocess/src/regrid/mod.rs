@@ -1,6 +1,7 @@
 mod gridding;
 mod resampling;
 
+use forecast_core::internal::names;
 use forecast_core::{Error, Grid, Result, Stamp, Step};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
@@ -26,6 +27,15 @@ pub enum Aggregate {
     /// The latest.
     Last,
 }
+
+names!(Aggregate, "an aggregate" {
+    Mean = "mean",
+    Sum = "sum",
+    Min = "min",
+    Max = "max",
+    First = "first",
+    Last = "last",
+});
 
 /// The values of one step so far.
 struct Bin {

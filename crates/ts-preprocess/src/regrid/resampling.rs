@@ -19,7 +19,7 @@ use super::{Aggregate, Bin, checked_len, from_midnight};
 /// assert_eq!(hourly.values(), [3.0, 8.0]);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Resampling {
     step: Step,
     aggregate: Aggregate,

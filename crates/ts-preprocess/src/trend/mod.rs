@@ -8,9 +8,9 @@ pub(crate) use polynomial::{check_degree, least_squares};
 pub use spline::{SplineTrend, spline_trend};
 
 fn components(history: &Series, trend: Vec<f64>) -> Result<Vec<Component>> {
-    let remainder: Vec<f64> = history.values().iter().zip(&trend).map(|(y, f)| y - f).collect();
+    let residual: Vec<f64> = history.values().iter().zip(&trend).map(|(y, f)| y - f).collect();
     Ok(vec![
         Component::new("trend", history.with_values(trend)?),
-        Component::new("remainder", history.with_values(remainder)?),
+        Component::new("residual", history.with_values(residual)?),
     ])
 }

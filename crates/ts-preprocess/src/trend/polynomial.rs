@@ -5,7 +5,7 @@ use crate::statistics::{check_overflow, check_values, present};
 
 const MAX_DEGREE: usize = 20;
 
-/// Splits a history into a least-squares polynomial, `trend`, and the `remainder`.
+/// Splits a history into a least-squares polynomial, `trend`, and the `residual`.
 ///
 /// ```
 /// use forecast_core::{Decomposer, Grid, Series, Step};

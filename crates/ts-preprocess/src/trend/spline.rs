@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::statistics::{check_overflow, check_values, present};
 
-/// Splits a history into a cubic smoothing spline, `trend`, and the `remainder`.
+/// Splits a history into a cubic smoothing spline, `trend`, and the `residual`.
 ///
 /// Near the end of the history the trend differs from what it becomes once later values exist.
 /// Decomposing fails as [`spline_trend`] does, or on a period of zero.
@@ -21,7 +21,7 @@ use crate::statistics::{check_overflow, check_values, present};
 ///
 /// let data = daily_cycle(28, Step::hours(1))?;
 /// let parts = SplineTrend::period(Span::weeks(1)).decompose(data.target())?;
-/// assert_eq!([&parts[0].name, &parts[1].name], ["trend", "remainder"]);
+/// assert_eq!([&parts[0].name, &parts[1].name], ["trend", "residual"]);
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -107,7 +107,8 @@ fn a_constant_has_one_profile_and_bad_input_is_refused() -> Result<()> {
     assert!(
         settings.fit(&flat(Step::seconds(1), 9)?).unwrap_err().to_string().contains("resample")
     );
-    for bad in [settings.profiles(0), settings.coefficients(0), settings.threshold(f64::NAN)] {
+    let new = DayProfiles::new;
+    for bad in [new().profiles(0), new().coefficients(0), new().threshold(f64::NAN)] {
         assert!(matches!(bad.fit(&week), Err(Error::Parameter { .. })));
     }
     Ok(())

@@ -35,11 +35,11 @@ fn the_default_calendar_has_its_closed_form() {
 
 #[test]
 fn a_period_need_not_be_whole_steps() {
-    let grid = paris("2024-01-01", Step::hours(1));
-    assert_eq!(Cyclic::new(Span::weeks(1)).phase(&grid, 42), Cyclic::weekly().phase(&grid, 42));
-    assert_eq!(Cyclic::new(8).phase(&grid, 10), 0.25);
-    assert_eq!(Cyclic::new(Span::minutes(80)).phase(&grid, 1), 0.75);
-    assert!(Cyclic::new(0).write(&origin_at(grid), 0, &mut [0.0; 2]).is_err());
+    let cut = origin_at(paris("2024-01-01", Step::hours(1)));
+    assert_eq!(row(&Cyclic::new(Span::weeks(1)), &cut, 42), row(&Cyclic::weekly(), &cut, 42));
+    assert_eq!(row(&Cyclic::new(8), &cut, 10), [1.0, 0.0]);
+    assert_eq!(row(&Cyclic::new(Span::minutes(80)), &cut, 1), [-1.0, 0.0]);
+    assert!(Cyclic::new(0).write(&cut, 0, &mut [0.0; 2]).is_err());
 }
 
 #[test]

@@ -74,8 +74,8 @@ fn decomposers_add_up_and_save() {
         [&SplineTrend::period(Span::days(1)), &PolynomialTrend::degree(3)];
     for decomposer in all {
         let parts = decomposer.decompose(&history).unwrap();
-        let (trend, remainder) = (parts[0].series.values(), parts[1].series.values());
-        let sum: Vec<f64> = trend.iter().zip(remainder).map(|(a, b)| a + b).collect();
+        let (trend, residual) = (parts[0].series.values(), parts[1].series.values());
+        let sum: Vec<f64> = trend.iter().zip(residual).map(|(a, b)| a + b).collect();
         assert_close(&sum, history.values(), 1e-12);
         let bytes = model_file::to_bytes(decomposer).unwrap();
         let loaded: Box<dyn Decomposer> = model_file::from_bytes(&bytes).unwrap();

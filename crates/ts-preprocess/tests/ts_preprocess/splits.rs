@@ -7,7 +7,7 @@ proptest! {
 
     #[test]
     fn folds_test_each_row_once_and_keep_their_gap(len in 60..200usize, count in 2..6usize, gap in 0..3usize) {
-        let all = [(Folds::blocked(count), gap), (Folds::interleaved(count, 9), gap), (Folds::k_fold(count, 1), 0)];
+        let all = [(Folds::blocked(count), gap), (Folds::interleaved(count, 9), gap), (Folds::shuffled(count, 1), 0)];
         for (folds, gap) in all {
             let splits = folds.gap(gap).split(len).unwrap();
             let mut tested: Vec<usize> = splits.iter().flat_map(|split| split.test.clone()).collect();
@@ -26,7 +26,7 @@ proptest! {
 
 #[test]
 fn shuffling_follows_the_seed() {
-    let split = |seed| Folds::k_fold(3, seed).split(30).unwrap();
+    let split = |seed| Folds::shuffled(3, seed).split(30).unwrap();
     assert_eq!(split(1), split(1));
     assert_ne!(split(1), split(2));
 }

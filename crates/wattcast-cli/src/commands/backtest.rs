@@ -40,7 +40,7 @@ pub(crate) struct Arguments {
     refit: Option<Span>,
     /// Use only this much history at each origin
     #[arg(long, value_name = "SPAN")]
-    window: Option<Span>,
+    history: Option<Span>,
     /// Write every forecast beside its actual
     #[arg(long, value_name = "OUT.csv")]
     forecasts: Option<PathBuf>,
@@ -149,7 +149,7 @@ impl Arguments {
         backtest = set(backtest, time("--to", self.to.as_deref(), grid)?, Backtest::to);
         backtest = set(backtest, self.every, Backtest::every);
         backtest = set(backtest, self.refit, Backtest::refit);
-        backtest = set(backtest, self.window, Backtest::window);
+        backtest = set(backtest, self.history, Backtest::history);
         let (mut comparison, mut notes) = (Comparison::new(), Vec::new());
         for spec in specs {
             let report = backtest.run(&self.model.placed(spec, input), &input.data)?;

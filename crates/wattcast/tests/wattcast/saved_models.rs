@@ -18,12 +18,12 @@ const SMALL: [(&str, &str); 13] = [
     ("epochs", "1"),
     ("max-rows", "200"),
     ("kernel-rows", "100"),
-    ("search-rows", "100"),
+    ("validation-rows", "100"),
     ("trials", "8"),
     ("window", "2d"),
     ("windows", "3"),
     ("sizes", "3"),
-    ("origins", "20"),
+    ("max-origins", "20"),
     ("restarts", "1"),
 ];
 
@@ -65,7 +65,7 @@ fn kinds() -> Result<Vec<(&'static str, Box<dyn Forecaster>)>> {
 /// The parts that no model of the catalogue holds.
 fn composed() -> Result<Vec<(&'static str, Box<dyn Forecaster>)>> {
     fn lagged(regressor: impl Regressor + 'static) -> Lagged {
-        Lagged::new(regressor).lags(1..=3).strategy(Strategy::Recursive).max_rows(60)
+        Lagged::new(regressor).lags(1..=3).strategy(LagStrategy::Recursive).max_rows(60)
     }
     fn calibrated(model: impl Forecaster + 'static) -> Box<dyn Forecaster> {
         Box::new(Conformal::new(model).max_origins(10))

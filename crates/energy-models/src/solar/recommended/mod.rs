@@ -52,7 +52,7 @@ const MIN_TREE_SPAN: Span = Span::days(14);
 /// assert_eq!((tomorrow.values()[0], tomorrow.values()[11]), (0.0, 4000.0));
 /// # Ok::<(), forecast_core::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct SolarModel {
     quantity: Quantity,
     site: Option<Site>,

@@ -1,6 +1,6 @@
-use forecast_core::{Error, FitOptions, FittedRegressor, Matrix, Result, Span};
+use forecast_core::{FitOptions, FittedRegressor, Matrix, Result, Span};
 use kernel_svr::Svr;
-use serde::{Deserialize, Serialize};
+use ts_preprocess::Embedding;
 
 use crate::solar::clouds::CloudForecast;
 use crate::solar::sky::{Signal, Sky};
@@ -9,31 +9,9 @@ use crate::statistics::{mean, or};
 /// The last daytime index is held for this long.
 const HOLD: Span = Span::days(2);
 
-/// An embedding of `dimension` values, `delay` steps apart.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Delays {
-    pub(super) delay: usize,
-    pub(super) dimension: usize,
-}
-
-impl Delays {
-    pub(super) const LATEST: Self = Self { delay: 1, dimension: 1 };
-
-    /// The steps from the oldest value to the origin. Fails if they are absurd.
-    pub(super) fn checked_window(self) -> Result<usize> {
-        Error::check_range("delay", self.delay, 1..=100_000)?;
-        Error::check_range("dimension", self.dimension, 1..=1000)?;
-        Ok(self.window())
-    }
-
-    /// The steps that a forecast reads.
-    pub(super) fn history(self, sky: &Sky) -> usize {
-        self.window() + sky.steps(HOLD)
-    }
-
-    fn window(self) -> usize {
-        (self.dimension - 1) * self.delay + 1
-    }
+/// The steps that a forecast from `embedding` reads.
+pub(super) fn history(embedding: Embedding, sky: &Sky) -> usize {
+    embedding.window() + sky.steps(HOLD)
 }
 
 /// Makes the machines' rows from one cut.
@@ -69,7 +47,7 @@ impl<'a> Tables<'a> {
     pub(super) fn fit(
         &self,
         svr: &Svr,
-        delays: Delays,
+        embedding: Embedding,
         lead: usize,
         targets: &[usize],
         options: &FitOptions<'_>,
@@ -79,7 +57,7 @@ impl<'a> Tables<'a> {
         let weight = |&at: &usize| self.sky.weight(at) / self.unit(at).powi(2);
         let usual_weight = mean(targets.iter().map(weight));
         let weights: Vec<f64> = targets.iter().map(|at| weight(at) / usual_weight).collect();
-        let rows = self.rows(delays, lead, targets)?;
+        let rows = self.rows(embedding, lead, targets)?;
         Ok(Box::new(svr.fit(rows.view(), &values, &options.clone().weights(&weights))?))
     }
 
@@ -87,11 +65,11 @@ impl<'a> Tables<'a> {
     pub(super) fn predict(
         &self,
         machine: &dyn FittedRegressor,
-        delays: Delays,
+        embedding: Embedding,
         lead: usize,
         targets: &[usize],
     ) -> Result<Vec<f64>> {
-        let values = machine.predict(self.rows(delays, lead, targets)?.view())?;
+        let values = machine.predict(self.rows(embedding, lead, targets)?.view())?;
         Ok(values.iter().zip(targets).map(|(value, &at)| value / self.unit(at)).collect())
     }
 
@@ -99,13 +77,14 @@ impl<'a> Tables<'a> {
         self.signal.unit(self.sky, at)
     }
 
-    fn rows(&self, delays: Delays, lead: usize, targets: &[usize]) -> Result<Matrix> {
+    fn rows(&self, embedding: Embedding, lead: usize, targets: &[usize]) -> Result<Matrix> {
         let (sky, hold) = (self.sky, self.sky.steps(HOLD));
         let held = |end: usize| or(sky.before(end, hold).index(0), self.usual);
         let mut values = Vec::new();
         for &at in targets {
             let origin = at - lead;
-            let ends = (0..delays.dimension).map(|back| origin.saturating_sub(back * delays.delay));
+            let ends = (0..embedding.dimension())
+                .map(|back| origin.saturating_sub(back * embedding.delay()));
             values.extend(ends.map(|end| held(end) * self.unit(end.saturating_sub(1))));
             values.push(held(origin));
             // The index has lost the time of day, which the irradiance carries in itself.

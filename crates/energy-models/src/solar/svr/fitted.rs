@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use ts_preprocess::Embedding;
 
 use super::SolarSvr;
-use super::design::{Delays, Tables};
+use super::design::Tables;
 use crate::solar::clouds::CloudForecast;
 use crate::solar::sky::{Signal, Sky};
 use crate::solar::spread::ErrorTable;
@@ -25,7 +25,7 @@ pub struct FittedSolarSvr {
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct SvrBand {
-    pub(super) delays: Delays,
+    pub(super) embedding: Embedding,
     /// One for each lead, or none if there was too little daylight.
     pub(super) machines: Vec<Box<dyn FittedRegressor>>,
     pub(super) errors: ErrorTable,
@@ -35,10 +35,10 @@ impl FittedSolarSvr {
     /// The embedding and the machine for `lead`; `None` if the model has none for it.
     pub fn machine(&self, lead: usize) -> Option<(Embedding, &FittedSvr)> {
         let mut bands = lead_bands(self.info.task.leads()).into_iter().zip(&self.bands);
-        let (leads, SvrBand { delays, machines, .. }) =
+        let (leads, SvrBand { embedding, machines, .. }) =
             bands.find(|(leads, _)| leads.contains(&lead))?;
         let machine = machines.get(lead - leads.start)?.as_any().downcast_ref()?;
-        Some((Embedding::new(delays.dimension, delays.delay).ok()?, machine))
+        Some((*embedding, machine))
     }
 
     fn outlook(&self, sky: &Sky) -> Result<Vec<Outlook>> {
@@ -48,7 +48,7 @@ impl FittedSolarSvr {
             for lead in lit_leads(sky, leads.clone()) {
                 let at = sky.len() + lead;
                 let point = match band.machines.get(lead - leads.start) {
-                    Some(machine) => tables.predict(&**machine, band.delays, lead, &[at])?[0],
+                    Some(machine) => tables.predict(&**machine, band.embedding, lead, &[at])?[0],
                     None => self.usual,
                 };
                 let levels = self.info.task.levels().len();
@@ -63,8 +63,4 @@ impl FittedSolarSvr {
 solar_forecaster!(SolarSvr, FittedSolarSvr);
 
 #[typetag::serde(name = "solar-svr")]
-impl SavedForecaster for FittedSolarSvr {
-    fn validate(&self) -> Result<()> {
-        self.bands.iter().try_for_each(|band| band.delays.checked_window().map(drop))
-    }
-}
+impl SavedForecaster for FittedSolarSvr {}

@@ -7,6 +7,7 @@ use forecast_core::internal::{map_in_parallel, thinned};
 use forecast_core::{Dataset, Error, FittedRegressor, ModelInfo, Result, Span, Task};
 use genetic_opt::GeneticSearch;
 use kernel_svr::Svr;
+use ts_preprocess::Embedding;
 
 use super::clouds::CloudForecast;
 use super::lead_bands;
@@ -14,7 +15,7 @@ use super::sky::{Quantity, Signal};
 use super::spread::ErrorTable;
 use super::station::Station;
 use crate::leads::label;
-use design::{Delays, Tables};
+use design::Tables;
 pub use fitted::FittedSolarSvr;
 use fitted::SvrBand;
 use search::Validation;
@@ -34,7 +35,7 @@ const MAX_HORIZON: usize = 2000;
 /// |---|---|---|---|
 /// | what is embedded and forecast | the index | the irradiance | |
 /// | [`peak_weight`](Self::peak_weight) w | 0 | 1 | 0 to 1,000 |
-/// | [`search`](Self::search) | [`GeneticSearch::published`] | the same | |
+/// | [`optimizer`](Self::optimizer) | [`GeneticSearch::published`] | the same | |
 /// | [`trials`](Self::trials), for each band | 240 | 240 | 1 or more |
 /// | [`max_rows`](Self::max_rows), for each lead | 60,000 over the horizon, from 1,500 to 12,000 | the same | 10 or more |
 /// | [`site`](Self::site) | estimated from the daylight | the same | |
@@ -56,9 +57,9 @@ const MAX_HORIZON: usize = 2000;
 pub struct SolarSvr {
     signal: Signal,
     peak_weight: f64,
-    search: GeneticSearch,
+    optimizer: GeneticSearch,
     trials: usize,
-    fixed: Option<(Delays, Svr)>,
+    fixed: Option<(Embedding, Svr)>,
     max_rows: Option<usize>,
     site: Option<Site>,
     cloud_cover: Option<String>,
@@ -81,7 +82,7 @@ impl SolarSvr {
         Self {
             signal: Signal::Irradiance,
             peak_weight: 1.0,
-            search: GeneticSearch::published(),
+            optimizer: GeneticSearch::published(),
             trials: 240,
             fixed: None,
             max_rows: None,
@@ -92,18 +93,23 @@ impl SolarSvr {
 
     /// What the study's search chose for one hour ahead: RBF, delay 108, dimension 15, ε 0.005.
     pub fn published_one_hour() -> Self {
-        Self::published().fixed(108, 15, Svr::rbf().epsilon(0.005))
+        Self::published_rbf(108, 15, 0.005)
     }
 
     /// What it chose for twelve hours ahead: RBF, delay 113, dimension 21, ε 0.007.
     pub fn published_twelve_hours() -> Self {
-        Self::published().fixed(113, 21, Svr::rbf().epsilon(0.007))
+        Self::published_rbf(113, 21, 0.007)
     }
 
-    /// Skips the search: embeds `dimension` values, `delay` steps apart, for `svr`. Its inputs and
-    /// target lie between about 0 and 1.
-    pub fn fixed(self, delay: usize, dimension: usize, svr: Svr) -> Self {
-        Self { fixed: Some((Delays { delay, dimension }, svr)), ..self }
+    fn published_rbf(delay: usize, dimension: usize, epsilon: f64) -> Self {
+        let embedding = Embedding::new(dimension, delay).ok();
+        Self { fixed: embedding.zip(Some(Svr::rbf().epsilon(epsilon))), ..Self::published() }
+    }
+
+    /// Skips the search, and gives `embedding` to `svr`. Its inputs and target lie between about 0
+    /// and 1.
+    pub fn fixed(self, embedding: Embedding, svr: Svr) -> Self {
+        Self { fixed: Some((embedding, svr)), ..self }
     }
 
     /// How much a day's largest error counts in the search, beside its mean squared error.
@@ -112,8 +118,8 @@ impl SolarSvr {
     }
 
     /// The genetic algorithm.
-    pub fn search(self, search: GeneticSearch) -> Self {
-        Self { search, ..self }
+    pub fn optimizer(self, optimizer: GeneticSearch) -> Self {
+        Self { optimizer, ..self }
     }
 
     /// The most trials of each search.
@@ -144,7 +150,7 @@ impl SolarSvr {
         Error::check_range("horizon", task.horizon(), 1..=MAX_HORIZON)?;
         Error::check_range("max_rows", max_rows, 10..=usize::MAX)?;
         Error::check_range("peak_weight", self.peak_weight, 0.0..=1000.0)?;
-        let window = self.fixed.as_ref().map_or(Ok(1), |(delays, _)| delays.checked_window())?;
+        let window = self.fixed.as_ref().map_or(1, |(embedding, _)| embedding.window());
         let (station, sky) = Station::learn(data, self.site, Quantity::Irradiance)?;
         let needed = window + task.leads().end + sky.steps(Span::days(1));
         if data.len() < needed {
@@ -160,13 +166,13 @@ impl SolarSvr {
         let (mut bands, mut notes) = (Vec::new(), Vec::new());
         for leads in lead_bands(task.leads()) {
             let Some(validation) = Validation::new(&tables, leads.clone(), &options) else {
-                let (delays, machines, errors) =
-                    (Delays::LATEST, Vec::new(), ErrorTable::default());
+                let (embedding, machines, errors) =
+                    (Embedding::new(1, 1)?, Vec::new(), ErrorTable::default());
                 notes.push("too little daylight for an SVR; the usual index is forecast".into());
-                bands.push(SvrBand { delays, machines, errors });
+                bands.push(SvrBand { embedding, machines, errors });
                 continue;
             };
-            let (delays, svr) = match &self.fixed {
+            let (embedding, svr) = match &self.fixed {
                 Some(fixed) => fixed.clone(),
                 None => {
                     let (choice, summary) = validation.search(self, task)?;
@@ -175,17 +181,23 @@ impl SolarSvr {
                 }
             };
             let fit = |lead: usize| {
-                tables.fit(&svr, delays, lead, &thinned(&tables.targets(lead), max_rows), &options)
+                tables.fit(
+                    &svr,
+                    embedding,
+                    lead,
+                    &thinned(&tables.targets(lead), max_rows),
+                    &options,
+                )
             };
             let machines = map_in_parallel(leads, fit)?;
             notes.extend(machines.iter().flat_map(|machine| machine.notes()));
             bands.push(SvrBand {
-                delays,
+                embedding,
                 machines,
-                errors: validation.errors(delays, &svr, task.levels())?,
+                errors: validation.errors(embedding, &svr, task.levels())?,
             });
         }
-        let history = bands.iter().map(|band| band.delays.history(&sky)).max();
+        let history = bands.iter().map(|band| design::history(band.embedding, &sky)).max();
         let info = info.with_history(0, history).with_notes(notes);
         Ok(FittedSolarSvr { info, station, signal: self.signal, clouds, usual, bands })
     }

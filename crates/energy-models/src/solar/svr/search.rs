@@ -4,9 +4,10 @@ use forecast_core::internal::thinned;
 use forecast_core::search::{Params, SearchOptions, SearchSpace, minimize};
 use forecast_core::{FitOptions, Result, Span, Task};
 use kernel_svr::Svr;
+use ts_preprocess::Embedding;
 
 use super::SolarSvr;
-use super::design::{Delays, Tables};
+use super::design::Tables;
 use crate::solar::sky::MAX_INDEX;
 use crate::solar::spread::{ErrorTable, Miss};
 use crate::solar::{FOLDS, fold};
@@ -52,7 +53,7 @@ impl<'a> Validation<'a> {
         &self,
         settings: &SolarSvr,
         task: &Task,
-    ) -> Result<((Delays, Svr), String)> {
+    ) -> Result<((Embedding, Svr), String)> {
         let space = SearchSpace::new()
             .log_integer("delay", 1..=120)
             .log_integer("dimension", 1..=30)
@@ -62,19 +63,24 @@ impl<'a> Validation<'a> {
             .log("gamma", 0.1..=10.0);
         let options = SearchOptions::new(settings.trials).seed(task.random_seed());
         let options = options.monitor(task.progress_monitor().clone());
-        let history = minimize(&settings.search, &space, &options, |params| {
-            let (delays, svr) = self.design(params)?;
+        let history = minimize(&settings.optimizer, &space, &options, |params| {
+            let (embedding, svr) = self.design(params)?;
             // A polynomial kernel with a large γ would take most of the search's time.
-            self.loss(delays, &svr.max_iterations(20 * TRAINING_ROWS), settings.peak_weight)
+            self.loss(embedding, &svr.max_iterations(20 * TRAINING_ROWS), settings.peak_weight)
         })?;
         let params = history.best().params();
-        let (delays, svr) = self.design(params)?;
-        let params = params.clone().with("dimension", delays.dimension as i64);
-        Ok(((delays, svr), params.to_string()))
+        let (embedding, svr) = self.design(params)?;
+        let params = params.clone().with("dimension", embedding.dimension() as i64);
+        Ok(((embedding, svr), params.to_string()))
     }
 
     /// The quantiles of a design's errors.
-    pub(super) fn errors(&self, delays: Delays, svr: &Svr, levels: &[f64]) -> Result<ErrorTable> {
+    pub(super) fn errors(
+        &self,
+        embedding: Embedding,
+        svr: &Svr,
+        levels: &[f64],
+    ) -> Result<ErrorTable> {
         if levels.is_empty() {
             return Ok(ErrorTable::default());
         }
@@ -84,34 +90,37 @@ impl<'a> Validation<'a> {
             error: sky.index[at] - point,
         };
         Ok(ErrorTable::learn(
-            self.scored.iter().zip(self.forecasts(delays, svr)?).map(miss).collect(),
+            self.scored.iter().zip(self.forecasts(embedding, svr)?).map(miss).collect(),
             sky.days() / FOLDS as f64,
             levels,
         ))
     }
 
-    fn design(&self, params: &Params) -> Result<(Delays, Svr)> {
+    fn design(&self, params: &Params) -> Result<(Embedding, Svr)> {
         let delay = params.count("delay")?;
         // An embedding that reaches over most of the history would leave few whole rows.
         let dimension = params.count("dimension")?.min(1 + self.tables.sky.len() / (4 * delay));
         let svr = Svr::new().kernel(params.choice("kernel")?.parse()?);
         // γ is searched per input, so that one range suits every dimension.
         let svr = svr.gamma(params.real("gamma")? / (dimension + 3) as f64);
-        Ok((Delays { delay, dimension }, svr.c(params.real("c")?).epsilon(params.real("epsilon")?)))
+        Ok((
+            Embedding::new(dimension, delay)?,
+            svr.c(params.real("c")?).epsilon(params.real("epsilon")?),
+        ))
     }
 
-    fn forecasts(&self, delays: Delays, svr: &Svr) -> Result<Vec<f64>> {
-        let machine = self.tables.fit(svr, delays, self.lead, &self.training, self.options)?;
-        let indices = self.tables.predict(&*machine, delays, self.lead, &self.scored)?;
+    fn forecasts(&self, embedding: Embedding, svr: &Svr) -> Result<Vec<f64>> {
+        let machine = self.tables.fit(svr, embedding, self.lead, &self.training, self.options)?;
+        let indices = self.tables.predict(&*machine, embedding, self.lead, &self.scored)?;
         Ok(indices.iter().map(|index| index.clamp(0.0, MAX_INDEX)).collect())
     }
 
-    fn loss(&self, delays: Delays, svr: &Svr, peak_weight: f64) -> Result<f64> {
+    fn loss(&self, embedding: Embedding, svr: &Svr, peak_weight: f64) -> Result<f64> {
         let (sky, day) = (self.tables.sky, self.tables.sky.steps(Span::days(1)));
         let error =
             |(&at, point): (&usize, f64)| (at / day, (point - sky.index[at]) * sky.clear[at]);
         let errors: Vec<_> =
-            self.scored.iter().zip(self.forecasts(delays, svr)?).map(error).collect();
+            self.scored.iter().zip(self.forecasts(embedding, svr)?).map(error).collect();
         let largest =
             |day: &[(usize, f64)]| day.iter().fold(0.0, |most, (_, error)| error.abs().max(most));
         let peaks = errors.chunk_by(|a, b| a.0 == b.0).map(|day| 1.0 - (-largest(day)).exp());
