@@ -12,6 +12,9 @@ use faer::linalg::{matmul, triangular_solve};
 use faer::reborrow::ReborrowMut;
 use faer::{Accum, ColMut, MatMut, MatRef, Par};
 
+/// faer vectorises a small Cholesky factorisation only by columns, so up to this order a copy pays.
+const MAX_COPIED_ORDER: usize = 256;
+
 /// A matrix inside a slice, to read.
 #[derive(Clone, Copy, Debug)]
 pub struct View<'a, T>(MatRef<'a, T>);
@@ -126,20 +129,27 @@ pub fn gram_lower(out: ViewMut<'_, f64>, write: Write, scale: f64, a: View<'_, f
 ///
 /// Returns whether it was positive definite; if not, it is spoilt.
 #[must_use]
-pub fn cholesky(matrix: ViewMut<'_, f64>) -> bool {
-    let order = matrix.0.nrows();
+pub fn cholesky(ViewMut(mut matrix): ViewMut<'_, f64>) -> bool {
+    let order = matrix.nrows();
+    if order > MAX_COPIED_ORDER {
+        return factor(matrix);
+    }
+    let mut values = vec![0.0; order * order];
+    let mut copy = MatMut::from_column_major_slice_mut(&mut values, order, order);
+    copy.copy_from_triangular_lower(&matrix);
+    let is_positive = factor(copy.rb_mut());
+    matrix.copy_from_triangular_lower(&copy);
+    is_positive
+}
+
+fn factor(matrix: MatMut<'_, f64>) -> bool {
+    let order = matrix.nrows();
     let scratch =
         llt::factor::cholesky_in_place_scratch::<f64>(order, Par::Seq, Default::default());
     let mut buffer = MemBuffer::new(scratch);
     let stack = MemStack::new(&mut buffer);
-    llt::factor::cholesky_in_place(
-        matrix.0,
-        Default::default(),
-        Par::Seq,
-        stack,
-        Default::default(),
-    )
-    .is_ok()
+    llt::factor::cholesky_in_place(matrix, Default::default(), Par::Seq, stack, Default::default())
+        .is_ok()
 }
 
 /// Replaces `right` by L⁻¹ · `right`, where L is the lower triangle of `lower`.

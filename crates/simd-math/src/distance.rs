@@ -38,7 +38,19 @@ macro_rules! fold {
 /// Σ aᵢ · bᵢ.
 #[inline(always)]
 pub fn dot<S: Simd, T: Real>(simd: S, a: &[T], b: &[T]) -> T {
-    fold!(simd, a, b, |sum| a.mul_add(b, sum)).sum()
+    assert_eq!(a.len(), b.len());
+    // Four sums at a time hide the latency of each.
+    let count = Lanes::<S, T>::COUNT;
+    let (left, right) = (a.chunks_exact(4 * count), b.chunks_exact(4 * count));
+    let (a, b) = (left.remainder(), right.remainder());
+    let mut sums = [Lanes::splat(simd, T::default()); 4];
+    sums[0] = fold!(simd, a, b, |sum| a.mul_add(b, sum));
+    for (left, right) in left.zip(right) {
+        for (sum, at) in sums.iter_mut().zip([0, count, 2 * count, 3 * count]) {
+            *sum = Lanes::load(simd, &left[at..]).mul_add(Lanes::load(simd, &right[at..]), *sum);
+        }
+    }
+    ((sums[0] + sums[1]) + (sums[2] + sums[3])).sum()
 }
 
 /// Σ (aᵢ − bᵢ)².

@@ -1,7 +1,7 @@
 use forecast_core::{Error, Monitor, Result};
 use rayon::prelude::*;
 
-use crate::fourier::{Fourier, Spectrum};
+use crate::fourier::{Fourier, Hankel, Spectrum};
 use crate::lag_covariance::{self, LagCovariance};
 use crate::lanczos::{self, Eigenpairs, norm};
 
@@ -78,26 +78,16 @@ impl SsaDecomposition {
             )));
         }
         let scaled: Vec<f64> = values.iter().map(|value| value / size).collect();
-        let fourier = Fourier::at_least(values.len());
-        let spectrum = fourier.forward(&scaled);
-        let hankel_times = |vector: &[f64]| {
-            fourier.correlate(&spectrum, &fourier.forward(vector), values.len() + 1 - vector.len())
-        };
-
         // The transposed matrix has the same triples, so solve for the shorter side.
         let side = window.min(values.len() + 1 - window);
-        let pairs = if side < lanczos::least_order(rank) {
-            let first_column = hankel_times(&scaled[..values.len() + 1 - side]);
-            Eigenpairs::dense(&lag_covariance::dense(&scaled, &first_column), side, rank)?
-        } else {
-            let covariance = LagCovariance::new(&scaled, side);
-            Eigenpairs::lanczos(|vector| covariance.times(vector), side, rank, monitor)?
-        };
+        let (pairs, hankel) =
+            rayon::join(|| eigenpairs(&scaled, side, rank, monitor), || Hankel::new(&scaled));
+        let pairs = pairs?;
 
         let weights = diagonal_lengths(values.len(), window);
         let energy: f64 = scaled.iter().zip(weights).map(|(x, weight)| weight * x * x).sum();
         let triple = |(short, &eigenvalue): (&[f64], &f64)| {
-            let (mut short, mut long) = (short.to_vec(), hankel_times(short));
+            let (mut short, mut long) = (short.to_vec(), hankel.times(short));
             let is_null = eigenvalue <= lanczos::NOISE * pairs.values[0];
             let length = if is_null { 0.0 } else { norm(&long) };
             // Either sign is right; fix it so that the first value is positive.
@@ -112,7 +102,8 @@ impl SsaDecomposition {
         let mut triples: Vec<_> =
             pairs.vectors.par_chunks(side).zip(&pairs.values).map(triple).collect();
         triples.sort_by(|a, b| b.singular_value.total_cmp(&a.singular_value));
-        Ok(Self { values: values.to_vec(), window, triples, converged: pairs.converged, fourier })
+        let (converged, fourier) = (pairs.converged, hankel.fourier);
+        Ok(Self { values: values.to_vec(), window, triples, converged, fourier })
     }
 
     /// The series that was decomposed.
@@ -190,6 +181,18 @@ impl SsaDecomposition {
         let lengths = diagonal_lengths(self.values.len(), self.window);
         sums.into_iter().zip(lengths).map(|(sum, length)| sum / length).collect()
     }
+}
+
+/// The leading eigenpairs of X · Xᵀ, where the trajectory matrix X has `side` rows.
+fn eigenpairs(values: &[f64], side: usize, rank: usize, monitor: &Monitor) -> Result<Eigenpairs> {
+    if side < lanczos::least_order(rank) {
+        let first_row = &values[..values.len() + 1 - side];
+        let first_column: Vec<f64> =
+            values.windows(first_row.len()).map(|row| lanczos::dot(row, first_row)).collect();
+        return Eigenpairs::dense(&lag_covariance::dense(values, &first_column), side, rank);
+    }
+    let covariance = LagCovariance::new(values, side);
+    Eigenpairs::lanczos(|vector| covariance.times(vector), side, rank, monitor)
 }
 
 pub(crate) fn check_settings(window: usize, rank: usize) -> Result<()> {

@@ -59,6 +59,26 @@ impl Fourier {
     }
 }
 
+/// The trajectory matrices of a series, for any window.
+pub(crate) struct Hankel {
+    pub(crate) fourier: Fourier,
+    spectrum: Spectrum,
+    len: usize,
+}
+
+impl Hankel {
+    pub(crate) fn new(values: &[f64]) -> Self {
+        let fourier = Fourier::at_least(values.len());
+        Self { spectrum: fourier.forward(values), len: values.len(), fourier }
+    }
+
+    /// The product of `vector` with each window of its length.
+    pub(crate) fn times(&self, vector: &[f64]) -> Vec<f64> {
+        let count = self.len + 1 - vector.len();
+        self.fourier.correlate(&self.spectrum, &self.fourier.forward(vector), count)
+    }
+}
+
 impl fmt::Debug for Fourier {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Fourier").field(&self.len()).finish()

@@ -37,7 +37,7 @@ impl Eigenpairs {
     /// The leading `count` pairs of the matrix that `times` applies. `order` must be at least
     /// [`least_order`].
     pub(crate) fn lanczos(
-        times: impl Fn(&[f64]) -> Vec<f64>,
+        times: impl Fn(&[f64]) -> Vec<f64> + Sync,
         order: usize,
         count: usize,
         monitor: &Monitor,
@@ -49,11 +49,16 @@ impl Eigenpairs {
         // Column j holds the product with basis vector j, in the basis.
         let mut columns: Vec<Vec<f64>> = Vec::new();
         let mut size = (3 * count + 16).min(cap);
+        let mut product = times(&basis.vectors[..order]);
         loop {
             while columns.len() < size {
                 monitor.check()?;
-                let product = times(&basis.vectors[columns.len() * order..][..order]);
-                columns.push(basis.absorb(product));
+                // The basis runs ahead by the start vectors, so the next product need not wait.
+                let next = basis.vectors.chunks(order).nth(columns.len() + 1).map(<[f64]>::to_vec);
+                let (column, next) =
+                    rayon::join(|| basis.absorb(product), || next.as_deref().map(&times));
+                columns.push(column);
+                product = next.unwrap_or_default();
             }
             let mut lower = vec![0.0; size * size];
             for (row, column) in lower.chunks_mut(size).zip(&columns) {
