@@ -1,9 +1,10 @@
 //! Choosing the kernel's parameters, at the mode of their posterior.
 
 use simd_math::dense::{View, ViewMut, Write, cholesky, gram_lower, solve_lower};
+use simd_math::dot;
 
 use crate::kernel::{Kernel, Points};
-use crate::quasi_newton::{descend, dot};
+use crate::quasi_newton::descend;
 
 /// A normal prior on a parameter's logarithm, cut to a range.
 struct Prior {

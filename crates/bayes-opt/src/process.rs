@@ -2,10 +2,10 @@
 
 use forecast_core::{Error, Result};
 use simd_math::dense::{View, ViewMut, Write, multiply};
+use simd_math::dot;
 
 use crate::kernel::{Kernel, Points};
 use crate::likelihood::{Pairs, Solution, apply_inverse};
-use crate::quasi_newton::dot;
 
 /// Its prior mean is zero.
 pub(crate) struct Process {

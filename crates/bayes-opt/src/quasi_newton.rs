@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use simd_math::dot;
+
 const MEMORY: usize = 10;
 const MAX_ITERATIONS: usize = 60;
 const MAX_BACKTRACKS: usize = 12;
@@ -80,10 +82,6 @@ fn newton_direction(mut vector: Vec<f64>, pairs: &VecDeque<Pair>, first_step: f6
         add(&mut vector, factor, step);
     }
     vector
-}
-
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    simd_math::dispatch!(|simd| simd_math::distance::dot(simd, a, b))
 }
 
 fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {

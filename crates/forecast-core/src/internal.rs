@@ -54,6 +54,11 @@ pub fn thinned(items: &[usize], count: usize) -> Vec<usize> {
     (0..items.len()).filter(is_kept).map(|rank| items[rank]).collect()
 }
 
+/// The position of the least error; of equal ones, the first.
+pub fn least(errors: &[f64]) -> usize {
+    (0..errors.len()).min_by(|&a, &b| errors[a].total_cmp(&errors[b])).unwrap_or(0)
+}
+
 /// Fails unless the setting `name` is above zero and finite.
 pub fn check_positive(name: &str, value: f64) -> Result<()> {
     if value > 0.0 && value.is_finite() {

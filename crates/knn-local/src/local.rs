@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use forecast_core::internal::{boxed_fit, casts};
+use forecast_core::internal::{boxed_fit, casts, least};
 use forecast_core::{
     Error, FitOptions, FittedRegressor, Matrix, MatrixView, Regressor, Result, SavedRegressor,
     SavedRegressorSettings,
@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::memory::{Found, Memory};
 use crate::neighbourhood::{MAX_CANDIDATES, Neighbourhood, builders, getters};
-use crate::validation::{Examples, choose_neighbours, least};
+use crate::validation::{Examples, choose_neighbours};
 use crate::{LocalValidation, NeighbourExplanation};
 
 /// Local regression: for each query, any regressor is fitted on the K nearest training rows alone.

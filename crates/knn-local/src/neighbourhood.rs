@@ -33,18 +33,12 @@ impl Default for Neighbourhood {
 impl Neighbourhood {
     pub(crate) fn check(&self) -> Result<()> {
         let neighbours = self.neighbours.as_deref().unwrap_or(&[1]);
-        let (name, problem) = if neighbours.contains(&0) {
-            ("neighbours", "must be at least 1")
-        } else if !(1..=MAX_CANDIDATES).contains(&neighbours.len()) {
-            ("neighbours_among", "must have 1 to 1000 candidates")
-        } else if !(2..=1000).contains(&self.folds) {
-            ("folds", "must be from 2 to 1000")
-        } else if self.validation_rows == 0 {
-            ("validation_rows", "must be at least 1")
-        } else {
-            return Ok(());
-        };
-        Err(Error::parameter(name, problem))
+        if !(1..=MAX_CANDIDATES).contains(&neighbours.len()) {
+            return Err(Error::parameter("neighbours_among", "must have 1 to 1000 candidates"));
+        }
+        neighbours.iter().try_for_each(|&k| Error::check_range("neighbours", k, 1..=usize::MAX))?;
+        Error::check_range("folds", self.folds, 2..=1000)?;
+        Error::check_range("validation_rows", self.validation_rows, 1..=usize::MAX)
     }
 }
 

@@ -3,7 +3,7 @@
 //! Weather and lagged values vary mostly along a few directions. The rows are split like a k-d tree
 //! along those, and the distance to a group's box there is a lower bound for all its rows.
 
-use simd_math::{dispatch, distance};
+use simd_math::{add_scaled, dot};
 
 /// The most rows in a group.
 pub(crate) const GROUP: usize = 128;
@@ -37,13 +37,13 @@ impl Axes {
             }
             for _ in 0..POWER_ITERATIONS {
                 let mut next = vec![0.0; axis.len()];
-                sample.iter().for_each(|row| add(&mut next, dot(row, &axis), row));
+                sample.iter().for_each(|row| add_scaled(&mut next, dot(row, &axis), row));
                 let norm = dot(&next, &next).sqrt();
                 axis = next.iter().map(|value| value / norm).collect();
             }
             for row in &mut sample {
                 let along = dot(row, &axis);
-                add(row, -along, &axis);
+                add_scaled(row, -along, &axis);
             }
             axes.push(axis);
         }
@@ -97,12 +97,4 @@ pub(crate) fn arrange(rows: &mut [(usize, Shadow)]) {
     let (below, above) = rows.split_at_mut(middle);
     arrange(below);
     arrange(above);
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    dispatch!(|simd| distance::dot(simd, a, b))
-}
-
-fn add(sum: &mut [f64], factor: f64, row: &[f64]) {
-    sum.iter_mut().zip(row).for_each(|(sum, value)| *sum += factor * value);
 }

@@ -4,6 +4,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use forecast_core::internal::least;
 use forecast_core::{
     Error, FitOptions, FittedRegressor, Matrix, MatrixView, Monitor, Regressor, Result,
 };
@@ -132,11 +133,6 @@ pub(crate) fn choose_neighbours(
     memory.neighbours = candidates[least(by_k)];
     memory.scores = candidates.into_iter().zip(by_k.iter().copied()).collect();
     Ok(by_variant)
-}
-
-/// The position of the first of the least `errors`.
-pub(crate) fn least(errors: &[f64]) -> usize {
-    errors.iter().enumerate().min_by(|a, b| a.1.total_cmp(b.1)).map_or(0, |least| least.0)
 }
 
 fn blocks(rows: usize, folds: usize) -> Result<impl Iterator<Item = Range<usize>>> {

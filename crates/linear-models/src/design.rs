@@ -1,8 +1,9 @@
 use forecast_core::{Error, Matrix, MatrixView, Result};
 use rayon::prelude::*;
 use simd_math::dense::{self, View, ViewMut, Write};
+use simd_math::{add_scaled, dot};
 
-use crate::line::{Line, add_scaled, dot};
+use crate::line::Line;
 
 /// Rows per task. It is fixed, so that sums do not depend on the number of threads.
 pub(crate) const BLOCK: usize = 2048;
@@ -154,15 +155,6 @@ pub(crate) fn check_non_negative(name: &str, value: f64) -> Result<()> {
 
 /// Fails unless an iterative solver can stop by these settings.
 pub(crate) fn check_stopping(max_iterations: usize, tolerance: f64) -> Result<()> {
-    const LIMIT: usize = 10_000_000;
-    if !(1..=LIMIT).contains(&max_iterations) {
-        let problem = format!("must be between 1 and {LIMIT}, but is {max_iterations}");
-        return Err(Error::parameter("max_iterations", problem));
-    }
+    Error::check_range("max_iterations", max_iterations, 1..=10_000_000)?;
     check_non_negative("tolerance", tolerance)
-}
-
-/// The position of the least error; of equal ones, the first.
-pub(crate) fn least(errors: &[f64]) -> usize {
-    (0..errors.len()).min_by(|&a, &b| errors[a].total_cmp(&errors[b])).unwrap_or(0)
 }

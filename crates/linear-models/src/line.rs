@@ -1,5 +1,6 @@
 use forecast_core::{Error, MatrixView, Result};
 use serde::{Deserialize, Serialize};
+use simd_math::dot;
 
 /// A linear function of the features, in the units of the data.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -26,13 +27,4 @@ impl Line {
     pub(crate) fn importances(&self, deviations: &[f64]) -> Vec<f64> {
         self.coefficients.iter().zip(deviations).map(|(a, b)| (a * b).abs()).collect()
     }
-}
-
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-/// Adds `factor · values` to `sums`.
-pub(crate) fn add_scaled(sums: &mut [f64], factor: f64, values: &[f64]) {
-    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
 }

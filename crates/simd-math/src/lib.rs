@@ -7,6 +7,7 @@ mod elementary;
 mod lanes;
 pub mod pairs;
 mod real;
+mod vector;
 
 pub use dispatch::arch;
 pub use elementary::{exp, sigmoid, tanh};
@@ -15,3 +16,4 @@ pub use lanes::Lanes;
 pub use pulp;
 pub use pulp::Simd;
 pub use real::Real;
+pub use vector::{add_scaled, dot};

@@ -103,11 +103,7 @@ impl SsaBootstrap {
 
     pub(crate) fn check(&self, task: &Task) -> Result<()> {
         let most = MAX_REPLICATES.min(MAX_VALUES / task.horizon().max(1));
-        if !(2..=most).contains(&self.replicates) {
-            let problem = format!("must be between 2 and {most}, not {}", self.replicates);
-            return Err(Error::parameter("replicates", problem));
-        }
-        Ok(())
+        Error::check_range("replicates", self.replicates, 2..=most)
     }
 }
 

@@ -1,9 +1,9 @@
 use forecast_core::internal::names;
 use forecast_core::{Error, Matrix, Result, Task};
 use serde::{Deserialize, Serialize};
+use simd_math::dot;
 
 use crate::decomposition::largest;
-use crate::lanczos::dot;
 use crate::{Eigentriple, SsaDecomposition};
 
 /// A forecast this many times the size of its series has exploded.

@@ -1,5 +1,6 @@
 use forecast_core::{Error, Monitor, Result};
 use rayon::prelude::*;
+use simd_math::dot;
 
 use crate::fourier::{Fourier, Hankel, Spectrum};
 use crate::lag_covariance::{self, LagCovariance};
@@ -188,7 +189,7 @@ fn eigenpairs(values: &[f64], side: usize, rank: usize, monitor: &Monitor) -> Re
     if side < lanczos::least_order(rank) {
         let first_row = &values[..values.len() + 1 - side];
         let first_column: Vec<f64> =
-            values.windows(first_row.len()).map(|row| lanczos::dot(row, first_row)).collect();
+            values.windows(first_row.len()).map(|row| dot(row, first_row)).collect();
         return Eigenpairs::dense(&lag_covariance::dense(values, &first_column), side, rank);
     }
     let covariance = LagCovariance::new(values, side);
@@ -199,11 +200,7 @@ pub(crate) fn check_settings(window: usize, rank: usize) -> Result<()> {
     if window < 2 {
         return Err(Error::parameter("window", format!("must span 2 steps or more, not {window}")));
     }
-    let most = window.min(MAX_RANK);
-    if !(1..=most).contains(&rank) {
-        return Err(Error::parameter("rank", format!("must be between 1 and {most}, not {rank}")));
-    }
-    Ok(())
+    Error::check_range("rank", rank, 1..=window.min(MAX_RANK))
 }
 
 fn check_shape(len: usize, window: usize, rank: usize) -> Result<()> {

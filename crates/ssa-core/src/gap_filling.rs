@@ -97,12 +97,7 @@ impl SsaFilling {
 
     fn check(&self, values: &[f64]) -> Result<()> {
         check_settings(self.window, self.rank)?;
-        if !(1..=MAX_ITERATIONS).contains(&self.max_iterations) {
-            return Err(Error::parameter(
-                "max_iterations",
-                format!("must be 1 to {MAX_ITERATIONS}"),
-            ));
-        }
+        Error::check_range("max_iterations", self.max_iterations, 1..=MAX_ITERATIONS)?;
         if !(0.0..).contains(&self.tolerance) {
             return Err(Error::parameter("tolerance", "must not be negative"));
         }

@@ -1,10 +1,11 @@
 use forecast_core::{Matrix, Result};
 use rayon::prelude::*;
+use simd_math::dot;
 
 use crate::SsaDecomposition;
 use crate::decomposition::{diagonal_lengths, largest};
 use crate::fourier::Fourier;
-use crate::lanczos::{dot, norm};
+use crate::lanczos::norm;
 
 /// Groups merge while their mean w-correlation is above this.
 const INSEPARABLE: f64 = 0.5;

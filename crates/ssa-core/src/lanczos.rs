@@ -3,7 +3,7 @@
 
 use forecast_core::{Error, Monitor, Result, derive_seed};
 use simd_math::dense::{self, View, ViewMut, Write};
-use simd_math::{dispatch, distance};
+use simd_math::{add_scaled, dispatch, distance, dot};
 
 /// A wave gives two eigenvalues that can be equal, and one start vector would find only one.
 const START_VECTORS: usize = 2;
@@ -156,15 +156,9 @@ impl Basis {
         dispatch!(|simd| for (axis, coordinate) in axes {
             let overlap = distance::dot(simd, axis, vector);
             *coordinate += overlap;
-            for (value, along) in vector.iter_mut().zip(axis) {
-                *value -= overlap * along;
-            }
+            add_scaled(vector, -overlap, axis);
         });
     }
-}
-
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    dispatch!(|simd| distance::dot(simd, a, b))
 }
 
 pub(crate) fn norm(vector: &[f64]) -> f64 {

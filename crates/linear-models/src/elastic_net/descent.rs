@@ -1,8 +1,9 @@
 use forecast_core::{Matrix, Monitor, Result};
+use simd_math::{add_scaled, dot};
 
 use super::ElasticNet;
 use crate::design::{Design, column_gram, cross};
-use crate::line::{Line, add_scaled, dot};
+use crate::line::Line;
 
 /// Coordinate descent on the covariances, so that a sweep's cost does not depend on the rows.
 /// Each solution starts from the one before.

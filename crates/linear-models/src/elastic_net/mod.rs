@@ -1,14 +1,15 @@
 mod descent;
 
-use forecast_core::internal::{boxed_fit, casts};
+use forecast_core::internal::{boxed_fit, casts, least};
 use forecast_core::{
     Error, FitOptions, FittedRegressor, MatrixView, Result, SavedRegressor, SavedRegressorSettings,
 };
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use simd_math::add_scaled;
 
-use crate::design::{Design, check_non_negative, check_stopping, least};
-use crate::line::{Line, add_scaled};
+use crate::design::{Design, check_non_negative, check_stopping};
+use crate::line::Line;
 use descent::Descent;
 
 const FOLDS: usize = 5;
@@ -207,10 +208,7 @@ boxed_fit!(Regressor for ElasticNet);
 #[typetag::serde(name = "elastic-net")]
 impl SavedRegressorSettings for ElasticNet {
     fn validate(&self) -> Result<()> {
-        if !(0.0..=1.0).contains(&self.l1_ratio) {
-            let problem = format!("must be between 0 and 1, but is {}", self.l1_ratio);
-            return Err(Error::parameter("l1_ratio", problem));
-        }
+        Error::check_range("l1_ratio", self.l1_ratio, 0.0..=1.0)?;
         check_non_negative("penalty", self.penalty.unwrap_or(0.0))?;
         check_stopping(self.max_iterations, self.tolerance)
     }

@@ -6,9 +6,9 @@
 
 use forecast_core::{Matrix, Monitor, Result};
 use simd_math::dense::{self, ViewMut};
+use simd_math::{add_scaled, dot};
 
 use crate::design::{column_gram, view, view_mut};
-use crate::line::{add_scaled, dot};
 
 /// Rows already multiplied by their weights, with the intercept's column last.
 pub(super) struct Problem {

@@ -1,9 +1,8 @@
 mod interior_point;
 
-use forecast_core::internal::{boxed_fit, casts};
+use forecast_core::internal::{boxed_fit, casts, check_share};
 use forecast_core::{
-    Error, FitOptions, FittedRegressor, Matrix, MatrixView, Result, SavedRegressor,
-    SavedRegressorSettings,
+    FitOptions, FittedRegressor, Matrix, MatrixView, Result, SavedRegressor, SavedRegressorSettings,
 };
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -181,10 +180,7 @@ boxed_fit!(Regressor for QuantileRegression);
 #[typetag::serde(name = "quantile-regression")]
 impl SavedRegressorSettings for QuantileRegression {
     fn validate(&self) -> Result<()> {
-        if !(self.level > 0.0 && self.level < 1.0) {
-            let problem = format!("must lie strictly between 0 and 1, but is {}", self.level);
-            return Err(Error::parameter("level", problem));
-        }
+        check_share("level", self.level)?;
         check_non_negative("penalty", self.penalty)?;
         check_stopping(self.max_iterations, self.tolerance)
     }

@@ -1,6 +1,6 @@
 mod spectrum;
 
-use forecast_core::internal::casts;
+use forecast_core::internal::{casts, least};
 use forecast_core::{
     Error, FitOptions, FittedRegressor, Matrix, MatrixView, Regressor, Result, SavedRegressor,
     SavedRegressorSettings,
@@ -8,9 +8,7 @@ use forecast_core::{
 use serde::{Deserialize, Serialize};
 use simd_math::dense;
 
-use crate::design::{
-    Design, check_non_negative, column_gram, cross, least, row_gram, view, view_mut,
-};
+use crate::design::{Design, check_non_negative, column_gram, cross, row_gram, view, view_mut};
 use crate::line::Line;
 use spectrum::Spectrum;
 

@@ -1,9 +1,8 @@
 use forecast_core::{Error, Matrix, MatrixView, Result};
 use rayon::prelude::*;
-use simd_math::dense;
+use simd_math::{add_scaled, dense};
 
 use crate::design::{BLOCK, Design, column_gram, cross, product, row_gram, view};
-use crate::line::add_scaled;
 
 /// The principal axes of a design, in which every penalty and target costs little.
 pub(super) struct Spectrum<'a> {

@@ -1,6 +1,8 @@
 //! Møller's scaled conjugate gradient, which needs no line search.
 
-use super::network::{Network, dot};
+use simd_math::dot;
+
+use super::network::Network;
 use super::objective::Objective;
 use super::trainer::Stepper;
 

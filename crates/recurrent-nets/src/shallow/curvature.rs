@@ -1,8 +1,9 @@
 //! The damped least-squares problem of a network that is linearised at its current weights.
 
+use simd_math::add_scaled;
 use simd_math::dense::{View, ViewMut, Write, multiply};
 
-use super::network::{Network, Response, add_scaled};
+use super::network::{Network, Response};
 use super::objective::errors;
 use super::samples::Rows;
 use super::symmetric::{Factor, Symmetric};

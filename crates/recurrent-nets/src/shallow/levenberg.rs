@@ -1,7 +1,9 @@
 //! Levenberg–Marquardt, with a fixed penalty or one that follows MacKay's evidence rule.
 
+use simd_math::dot;
+
 use super::curvature::{Curvature, Form};
-use super::network::{Network, dot};
+use super::network::Network;
 use super::objective::Objective;
 use super::trainer::Stepper;
 

@@ -4,6 +4,7 @@ use forecast_core::internal::names;
 use rand::{Rng, RngExt};
 use serde::{Deserialize, Serialize};
 use simd_math::dense::{View, ViewMut, Write, multiply};
+use simd_math::{add_scaled, dot};
 
 /// What a hidden unit of an [`Mlp`](crate::Mlp) applies to its weighted sum.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -165,12 +166,4 @@ impl Response {
     pub(super) fn rows(&self, hidden: usize) -> impl Iterator<Item = (&[f64], &[f64])> {
         self.units.chunks_exact(hidden).zip(self.slopes.chunks_exact(hidden))
     }
-}
-
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-pub(super) fn add_scaled(sum: &mut [f64], factor: f64, values: &[f64]) {
-    sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
 }

@@ -1,9 +1,10 @@
 //! The weighted squared error with its penalty, and its gradient.
 
 use rayon::prelude::*;
+use simd_math::{add_scaled, dot};
 
 use super::feedback::Feedback;
-use super::network::{Network, add_scaled, dot};
+use super::network::Network;
 use super::samples::Rows;
 
 /// Σ weight · error² + penalty · Σ w².

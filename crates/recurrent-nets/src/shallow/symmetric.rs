@@ -6,8 +6,7 @@ use rayon::prelude::*;
 use simd_math::dense::{
     View, ViewMut, Write, cholesky, cholesky_solve, gram_lower, multiply, solve_lower,
 };
-
-use super::network::dot;
+use simd_math::dot;
 
 const BAND: usize = 256;
 

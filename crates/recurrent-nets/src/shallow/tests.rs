@@ -5,11 +5,12 @@ use forecast_core::testing::noise;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use simd_math::dense::{View, symmetric_eigen};
+use simd_math::dot;
 
 use super::Activation;
 use super::curvature::{Curvature, Form};
 use super::feedback::{Feedback, Tap};
-use super::network::{Network, dot};
+use super::network::Network;
 use super::objective::{Objective, errors};
 use super::samples::Rows;
 

@@ -232,10 +232,6 @@ impl SavedRegressorSettings for Boosting {
         check::share("row_share", self.row_share, 1.0)?;
         check::share("column_share", self.column_share, 1.0)?;
         check::share("validation_share", self.validation_share, 0.5)?;
-        if !(0.0..=1e6).contains(&self.penalty) {
-            let problem = format!("must be from 0 to 1e6, but is {}", self.penalty);
-            return Err(Error::parameter("penalty", problem));
-        }
-        Ok(())
+        Error::check_range("penalty", self.penalty, 0.0..=1e6)
     }
 }
