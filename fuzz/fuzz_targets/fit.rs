@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| wattcast_fuzz::models::fit(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| wattcast_fuzz::fitting::fit(bytes));

@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| wattcast_fuzz::models::model_file(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| wattcast_fuzz::saved::model_file(bytes));

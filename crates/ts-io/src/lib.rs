@@ -21,6 +21,7 @@ mod write;
 
 pub use dataset::DatasetBuilder;
 pub use error::ReadError;
+pub use forecast_core;
 pub use long::LongTable;
 pub use options::{DateOrder, Decimal, Delimiter, Merge};
 pub use reader::Reader;

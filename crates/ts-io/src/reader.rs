@@ -54,6 +54,7 @@ pub struct Reader {
     pub(crate) delimiter: Option<Delimiter>,
     pub(crate) encoding: Option<String>,
     pub(crate) header: Option<usize>,
+    #[cfg_attr(not(feature = "xlsx"), allow(dead_code, reason = "only workbooks have sheets"))]
     pub(crate) sheet: Option<String>,
 }
 

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use energy_physics::Site;
-use forecast_core::{Series, Stamp};
+use forecast_core::{Grid, Series, Stamp, Step};
+use jiff::Zoned;
 use serde::{Serialize, Serializer};
 
 use crate::error::{counted, quoted};
@@ -20,7 +21,7 @@ const SENTINELS: [f64; 9] =
 /// ```
 /// let table = ts_io::Reader::new().parse("day,load\n2024-01-01,5\n2024-01-02,-999")?;
 /// let summary = table.summary();
-/// assert_eq!((&*summary.step, summary.columns[0].values), ("1d", 2));
+/// assert_eq!((summary.step, summary.columns[0].count), ("1d".parse()?, 2));
 /// assert!(summary.problems[0].contains("-999"));
 /// println!("{summary}");
 /// # Ok::<(), forecast_core::Error>(())
@@ -30,12 +31,15 @@ const SENTINELS: [f64; 9] =
 pub struct TableSummary {
     /// How the file is laid out, if the table came from one.
     pub layout: Option<FileLayout>,
-    /// The first stamp, in RFC 3339.
-    pub first: String,
-    /// The last stamp, in RFC 3339.
-    pub last: String,
-    /// The step, such as `30m`.
-    pub step: String,
+    /// The first stamp.
+    #[serde(serialize_with = "as_rfc_3339")]
+    pub first: Zoned,
+    /// The last stamp.
+    #[serde(serialize_with = "as_rfc_3339")]
+    pub last: Zoned,
+    /// The step.
+    #[serde(serialize_with = "as_text")]
+    pub step: Step,
     /// The number of stamps from the first to the last.
     pub stamps: usize,
     /// The zone's name, or its fixed offset.
@@ -86,13 +90,15 @@ pub struct ColumnSummary {
     /// The unit, if the file gives one apart from the name.
     pub unit: Option<String>,
     /// The number of values.
-    pub values: usize,
+    pub count: usize,
     /// The number of stamps without a value.
     pub missing: usize,
-    /// The stamp of the first value, in RFC 3339.
-    pub first: Option<String>,
-    /// The stamp of the last value, in RFC 3339.
-    pub last: Option<String>,
+    /// The stamp of the first value.
+    #[serde(serialize_with = "as_optional_rfc_3339")]
+    pub first: Option<Zoned>,
+    /// The stamp of the last value.
+    #[serde(serialize_with = "as_optional_rfc_3339")]
+    pub last: Option<Zoned>,
     /// The smallest value.
     pub min: f64,
     /// The mean.
@@ -121,9 +127,9 @@ impl Table {
         }
         TableSummary {
             layout: self.layout.clone(),
-            first: grid.format(grid.start()),
-            last: grid.format(grid.time(self.len.saturating_sub(1))),
-            step: grid.step().to_string(),
+            first: local_time(grid, 0),
+            last: local_time(grid, self.len.saturating_sub(1)),
+            step: grid.step(),
             stamps: self.len,
             zone: zone_name(grid.zone()),
             stamp: grid.stamp(),
@@ -140,17 +146,17 @@ impl ColumnSummary {
     fn of(name: &str, unit: Option<String>, series: &Series) -> Self {
         let all = series.values();
         let present = || all.iter().copied().filter(|value| !value.is_nan());
-        let stamp = |index| series.grid().format(series.time(index));
-        let (values, sum) = (present().count(), present().reduce(|a, b| a + b).unwrap_or(f64::NAN));
+        let stamp = |index| local_time(series.grid(), index);
+        let (count, sum) = (present().count(), present().reduce(|a, b| a + b).unwrap_or(f64::NAN));
         Self {
             name: name.into(),
             unit,
-            values,
-            missing: all.len() - values,
+            count,
+            missing: all.len() - count,
             first: all.iter().position(|value| !value.is_nan()).map(stamp),
             last: all.iter().rposition(|value| !value.is_nan()).map(stamp),
             min: present().fold(f64::NAN, f64::min),
-            mean: sum / values as f64,
+            mean: sum / count as f64,
             max: present().fold(f64::NAN, f64::max),
             sum,
         }
@@ -189,6 +195,29 @@ fn sentinels(series: &Series) -> Option<String> {
     })
 }
 
+fn local_time(grid: &Grid, index: usize) -> Zoned {
+    grid.time(index).to_zoned(grid.zone().clone())
+}
+
+fn rfc_3339(time: &Zoned) -> String {
+    time.timestamp().display_with_offset(time.offset()).to_string()
+}
+
+fn as_rfc_3339<S: Serializer>(time: &Zoned, serializer: S) -> Result<S::Ok, S::Error> {
+    rfc_3339(time).serialize(serializer)
+}
+
+fn as_optional_rfc_3339<S: Serializer>(
+    time: &Option<Zoned>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    time.as_ref().map(rfc_3339).serialize(serializer)
+}
+
+fn as_text<S: Serializer>(step: &Step, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(step)
+}
+
 fn named_coordinates<S: Serializer>(site: &Option<Site>, serializer: S) -> Result<S::Ok, S::Error> {
     let Some(site) = site else { return serializer.serialize_none() };
     let names = ["latitude", "longitude", "altitude"];
@@ -218,7 +247,7 @@ impl fmt::Display for TableSummary {
                 writeln!(f, "time   {}", layout.time.join(" + "))?;
             }
         }
-        writeln!(f, "span   {} to {}", self.first, self.last)?;
+        writeln!(f, "span   {} to {}", rfc_3339(&self.first), rfc_3339(&self.last))?;
         writeln!(f, "step   {} ({})", self.step, counted(self.stamps, "stamp"))?;
         writeln!(f, "zone   {}\nstamp  {}", self.zone, self.stamp)?;
         if let Some([latitude, longitude, altitude]) = self.site.map(<[f64; 3]>::from) {
@@ -236,7 +265,7 @@ impl fmt::Display for TableSummary {
             "column"
         )?;
         for column in &self.columns {
-            write!(f, "\n{:width$} {:9} {:9}", label(column), column.values, column.missing)?;
+            write!(f, "\n{:width$} {:9} {:9}", label(column), column.count, column.missing)?;
             for value in [column.min, column.mean, column.max] {
                 write!(f, " {:>12}", figure(value))?;
             }

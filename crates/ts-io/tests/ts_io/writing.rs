@@ -53,6 +53,7 @@ fn the_summary_tells_what_was_understood_and_what_is_wrong() {
     let json = serde_json::to_value(&summary).unwrap();
     assert_eq!(json["layout"]["delimiter"], "semicolon");
     assert_eq!((&json["columns"][0]["sum"], &json["stamps"]), (&7.5.into(), &5.into()));
+    assert_eq!((&json["step"], &json["last"]), (&"1d".into(), &"2024-01-17T00:00:00+00:00".into()));
     let text = summary.to_string();
     for part in ["decimal comma", "day-first", "names on line 2", "2 steps from 2024-01-15"] {
         assert!(text.contains(part), "{text}");

@@ -1,3 +1,6 @@
 //! Tests that span the crates.
 
+mod backtests;
+mod catalogue;
+mod samples;
 mod saved_models;

@@ -10,54 +10,16 @@ use wattcast::physics::CloudinessIndex;
 use wattcast::prelude::*;
 use wattcast::preprocess::{Cyclic, Embedding};
 
-/// Small settings, for whichever models have them.
-const SMALL: [(&str, &str); 13] = [
-    ("trees", "3"),
-    ("hidden", "3"),
-    ("filters", "2"),
-    ("epochs", "1"),
-    ("max-rows", "200"),
-    ("kernel-rows", "100"),
-    ("validation-rows", "100"),
-    ("trials", "8"),
-    ("window", "2d"),
-    ("windows", "3"),
-    ("sizes", "3"),
-    ("max-origins", "20"),
-    ("restarts", "1"),
-];
+use crate::samples::{data, small_model};
 
 fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/v1")
 }
 
-/// Three weeks of the sample that suits the model called `name`.
-fn data(name: &str) -> Result<Dataset> {
-    let (file, target, known): (_, _, &[&str]) = match name {
-        "wind-power" | "local-ridge" | "local-svr" => {
-            ("wind_la_haute_borne", "power_kw", &["u100", "v100"])
-        }
-        "wind-speed" | "wind-vote" => ("wind_la_haute_borne", "wind_speed", &["u100", "v100"]),
-        "irradiance" | "solar-svr" | "solar-profiles" | "cloudiness" => {
-            ("solar_greensboro", "ghi", &["cloud_cover"])
-        }
-        "pv" | "lstm" => ("pv_golden", "power_w", &[]),
-        _ => ("load_portugal", "load_kw", &[]),
-    };
-    let path = format!("{}/examples/data/{file}.csv", env!("CARGO_MANIFEST_DIR"));
-    let all = Table::read(path)?.dataset(target).known(known).build()?;
-    // The origin is in daylight at both solar sites.
-    Ok(all.head(80 * 24 + if file == "pv_golden" { 18 } else { 11 }).tail(21 * 24))
-}
-
 fn kinds() -> Result<Vec<(&'static str, Box<dyn Forecaster>)>> {
     let mut kinds = composed()?;
     for entry in catalogue::entries() {
-        let small = SMALL.iter().filter(|(key, _)| entry.settings().any(|it| it.key() == *key));
-        let spec = small
-            .into_iter()
-            .try_fold(ModelSpec::new(entry.name())?, |spec, (key, value)| spec.set(key, value))?;
-        kinds.push((entry.name(), Box::new(spec)));
+        kinds.push((entry.name(), Box::new(small_model(entry.name())?)));
     }
     Ok(kinds)
 }

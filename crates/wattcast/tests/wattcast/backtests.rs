@@ -1,0 +1,56 @@
+//! Backtests of pipelines that take parts from several crates.
+
+use std::sync::{Arc, Mutex};
+
+use wattcast::prelude::*;
+use wattcast::testing::daily_cycle;
+
+#[test]
+fn later_values_reach_no_decomposition_and_no_fusion_weight() -> Result<()> {
+    let data = daily_cycle(20, Step::hours(1))?;
+    let cycles = Decomposed::new(Ssa::window(48).rank(4).periods([24]), SeasonalNaive::new());
+    let fusion = Fusion::least_squares()
+        .max_origins(10)
+        .adapt(6)
+        .member("components", Decomposed::new(SplineTrend::period(100), cycles))
+        .member("day", SeasonalNaive::new());
+    let mut rewritten = data.target().values().to_vec();
+    rewritten[440..].iter_mut().for_each(|value| *value *= 1.5);
+    let rewritten = data.with_target(data.target().with_values(rewritten)?)?;
+    let origins = [420, 440, 441].map(|at| data.grid().time(at));
+    let once = Backtest::new(&Task::new(3).gap(2)).origins(origins);
+    for backtest in [once.clone(), once.refit(1)] {
+        let (before, after) = (backtest.run(&fusion, &data)?, backtest.run(&fusion, &rewritten)?);
+        let pairs = before.outcomes().iter().zip(after.outcomes());
+        let same: Vec<_> = pairs.map(|(a, b)| a.forecast == b.forecast).collect();
+        assert_eq!(same, [true, true, false]);
+    }
+    Ok(())
+}
+
+#[test]
+fn without_refits_an_origin_reads_no_more_than_the_history_limit() -> Result<()> {
+    /// Keeps the length of each history that it is shown.
+    #[derive(Clone, Debug, Default)]
+    struct Spy(Arc<Mutex<Vec<usize>>>);
+
+    impl Feature for Spy {
+        fn names(&self) -> Vec<String> {
+            vec!["zero".into()]
+        }
+
+        fn write(&self, cut: &Dataset, _: usize, row: &mut [f64]) -> Result<()> {
+            self.0.lock().expect("no panic").push(cut.len());
+            row.fill(0.0);
+            Ok(())
+        }
+    }
+
+    let (data, task, spy) = (daily_cycle(50, Step::hours(1))?, Task::new(1), Spy::default());
+    let lagged = Lagged::new(Ridge::new()).lags([1, 24]).feature(spy.clone());
+    let model = lagged.fit(&data.head(200), &task)?;
+    spy.0.lock().expect("no panic").clear();
+    Backtest::new(&task).run_fitted(&model, &data)?;
+    assert_eq!(*spy.0.lock().expect("no panic"), [24; 1000]);
+    Ok(())
+}
