@@ -1,3 +1,4 @@
+use forecast_core::internal::names;
 use forecast_core::search::SearchSpace;
 use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
@@ -17,6 +18,8 @@ pub enum Crossover {
     /// A choice comes from one parent or the other.
     Blend,
 }
+
+names!(Crossover, "a crossover" { Scattered = "scattered", Blend = "blend" });
 
 impl Crossover {
     fn child(self, space: &SearchSpace, parents: [&Genes; 2], random: &mut impl Rng) -> Genes {

@@ -1,6 +1,6 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use forecast_core::internal::{map_in_parallel, present_len};
+use forecast_core::internal::{map_in_parallel, predict_many_trimmed, present_len};
 use forecast_core::{Dataset, Error, FittedForecaster, Forecaster, Result, Span, Task};
 use jiff::Timestamp;
 

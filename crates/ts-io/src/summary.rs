@@ -4,7 +4,7 @@ use std::fmt;
 
 use energy_physics::Site;
 use forecast_core::{Grid, Series, Stamp, Step};
-use jiff::Zoned;
+use jiff::ZonedDateTime;
 use serde::{Serialize, Serializer};
 
 use crate::error::{counted, quoted};
@@ -33,10 +33,10 @@ pub struct TableSummary {
     pub layout: Option<FileLayout>,
     /// The first stamp.
     #[serde(serialize_with = "as_rfc_3339")]
-    pub first: Zoned,
+    pub first: ZonedDateTime,
     /// The last stamp.
     #[serde(serialize_with = "as_rfc_3339")]
-    pub last: Zoned,
+    pub last: ZonedDateTime,
     /// The step.
     #[serde(serialize_with = "as_text")]
     pub step: Step,
@@ -95,10 +95,10 @@ pub struct ColumnSummary {
     pub missing: usize,
     /// The stamp of the first value.
     #[serde(serialize_with = "as_optional_rfc_3339")]
-    pub first: Option<Zoned>,
+    pub first: Option<ZonedDateTime>,
     /// The stamp of the last value.
     #[serde(serialize_with = "as_optional_rfc_3339")]
-    pub last: Option<Zoned>,
+    pub last: Option<ZonedDateTime>,
     /// The smallest value.
     pub min: f64,
     /// The mean.
@@ -195,20 +195,20 @@ fn sentinels(series: &Series) -> Option<String> {
     })
 }
 
-fn local_time(grid: &Grid, index: usize) -> Zoned {
-    grid.time(index).to_zoned(grid.zone().clone())
+fn local_time(grid: &Grid, index: usize) -> ZonedDateTime {
+    grid.time(index).to_zoned_datetime(grid.zone().clone())
 }
 
-fn rfc_3339(time: &Zoned) -> String {
+fn rfc_3339(time: &ZonedDateTime) -> String {
     time.timestamp().display_with_offset(time.offset()).to_string()
 }
 
-fn as_rfc_3339<S: Serializer>(time: &Zoned, serializer: S) -> Result<S::Ok, S::Error> {
+fn as_rfc_3339<S: Serializer>(time: &ZonedDateTime, serializer: S) -> Result<S::Ok, S::Error> {
     rfc_3339(time).serialize(serializer)
 }
 
 fn as_optional_rfc_3339<S: Serializer>(
-    time: &Option<Zoned>,
+    time: &Option<ZonedDateTime>,
     serializer: S,
 ) -> Result<S::Ok, S::Error> {
     time.as_ref().map(rfc_3339).serialize(serializer)

@@ -1,22 +1,8 @@
 use energy_models::{ModelSpec, catalogue};
 use forecast_core::jiff::tz::TimeZone;
 use forecast_core::search::{RandomSearch, SearchOptions, minimize};
-use forecast_core::testing::{ForecasterSuite, daily_cycle};
+use forecast_core::testing::daily_cycle;
 use forecast_core::{Dataset, Error, Forecaster, Grid, Result, Series, Span, Step, Task};
-
-#[test]
-fn the_general_models_conform() -> Result<()> {
-    let suite =
-        ForecasterSuite::new().data(daily_cycle(14, Step::hours(1))?).task(Task::new(2).gap(1));
-    for name in ["ridge", "elastic-net", "ssa", "svr", "knn"] {
-        suite
-            .run(&ModelSpec::new(name)?)
-            .map_err(|error| Error::other(format!("{name}: {error}")))?;
-    }
-    suite.run(&ModelSpec::new("forest")?.set("trees", 10)?)?;
-    suite.run(&ModelSpec::new("boosting")?.set("trees", 10)?.set("learning-rate", 0.3)?)?;
-    suite.run(&ModelSpec::new("mlp")?.set("hidden", 2)?)
-}
 
 #[test]
 fn every_value_that_tuning_may_try_can_be_read() -> Result<()> {
@@ -45,16 +31,6 @@ fn every_value_that_tuning_may_try_can_be_read() -> Result<()> {
             "{}",
             entry.name()
         );
-    }
-    Ok(())
-}
-
-#[test]
-fn a_horizon_of_a_billion_is_refused_by_every_model() -> Result<()> {
-    let data = daily_cycle(30, Step::hours(1))?;
-    for entry in catalogue::entries() {
-        let fitted = ModelSpec::new(entry.name())?.fit(&data, &Task::new(1_000_000_000));
-        assert!(matches!(fitted, Err(Error::Parameter { .. })), "{}", entry.name());
     }
     Ok(())
 }

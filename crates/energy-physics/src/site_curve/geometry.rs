@@ -3,10 +3,10 @@
 use forecast_core::internal::thinned;
 use forecast_core::{Series, Span};
 
-use super::quantile;
 use crate::direction::Direction;
 use crate::ephemeris::Ephemeris;
 use crate::interval::{interval, mean, middle, parts};
+use crate::quantile::quantile;
 use crate::sun::SunTrack;
 use crate::{ClearSky, Irradiance, Panel, Site, SunPosition};
 
@@ -26,8 +26,8 @@ pub(super) fn locate(shares: &Series) -> Option<Site> {
         return None;
     }
     // A sensor's offset lifts its nights.
-    let mut all: Vec<f64> = shares.values().iter().map(|share| share.max(0.0)).collect();
-    let threshold = (FIRST_LIGHT + 3.0 * quantile(&mut all, 0.2)?).min(2.0 * LIT);
+    let all = shares.values().iter().map(|share| share.max(0.0));
+    let threshold = (FIRST_LIGHT + 3.0 * quantile(all, 0.2)?).min(2.0 * LIT);
     let mut ephemeris = Ephemeris::default();
     let mut samples = Vec::new();
     // A day without any light is an outage. Within the others a gap counts as dark, since many

@@ -4,6 +4,7 @@ mod seasons;
 use forecast_core::{Error, Grid, Result, Series};
 use serde::{Deserialize, Serialize};
 
+use crate::quantile::quantile;
 use crate::sun::checked_len;
 use crate::{ClearSky, Site};
 use seasons::SeasonTable;
@@ -64,8 +65,8 @@ impl SiteCurve {
         if history.missing() == history.len() {
             return Err(Error::too_short("a site's curve", 1, 0));
         }
-        let mut lit: Vec<f64> = history.values().iter().copied().filter(|&x| x > 0.0).collect();
-        let peak = quantile(&mut lit, 0.98).unwrap_or(0.0);
+        let lit = history.values().iter().copied().filter(|&x| x > 0.0);
+        let peak = quantile(lit, 0.98).unwrap_or(0.0);
         let plausible = -0.1 * peak..=3.0 * peak;
         let shares = history.map(|value| match plausible.contains(&value) {
             true => value.max(0.0) / peak.max(f64::MIN_POSITIVE),
@@ -104,10 +105,4 @@ impl SiteCurve {
     pub fn peak(&self) -> f64 {
         self.peak
     }
-}
-
-/// The value of `values` nearest to `level`, which reorders them.
-fn quantile(values: &mut [f64], level: f64) -> Option<f64> {
-    let rank = (level * values.len().checked_sub(1)? as f64) as usize;
-    Some(*values.select_nth_unstable_by(rank, f64::total_cmp).1)
 }

@@ -43,10 +43,3 @@ pub fn components(speed: f64, direction: f64) -> (f64, f64) {
     let (sine, cosine) = direction.to_radians().sin_cos();
     (-speed * sine, -speed * cosine)
 }
-
-/// The value that `share` of `values` do not exceed; none if there are no values.
-fn quantile(values: impl Iterator<Item = f64>, share: f64) -> Option<f64> {
-    let mut values: Vec<f64> = values.filter(|value| !value.is_nan()).collect();
-    let rank = (values.len().checked_sub(1)? as f64 * share).round() as usize;
-    Some(*values.select_nth_unstable_by(rank, f64::total_cmp).1)
-}

@@ -1,6 +1,6 @@
 use forecast_core::{Error, Result, Series, Span};
 
-use super::quantile;
+use crate::quantile::quantile;
 
 /// Finds the times at which a farm stood still although the wind was strong.
 ///

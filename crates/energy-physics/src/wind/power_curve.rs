@@ -2,7 +2,7 @@ use forecast_core::internal::check_positive;
 use forecast_core::{Error, Result};
 use serde::{Deserialize, Serialize};
 
-use super::quantile;
+use crate::quantile::quantile;
 
 /// The power of a turbine or farm at each wind speed.
 ///

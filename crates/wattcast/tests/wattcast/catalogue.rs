@@ -18,7 +18,9 @@ fn every_model_conforms() -> Result<()> {
             // They read the weather alone.
             suite = suite.skip("history");
         }
-        let r = suite.run(&small_model(name)?).map_err(|error| Error::other(format!("{name}: {error}")));
+        let r = suite
+            .run(&small_model(name)?)
+            .map_err(|error| Error::other(format!("{name}: {error}")));
         eprintln!("CONF {name} {:?} {r:?}", t.elapsed());
     }
     Ok(())
@@ -50,9 +52,14 @@ fn an_absurd_setting_is_refused_or_harmless() -> Result<()> {
                     Ok(_) => !["-1", "NaN"].contains(&value),
                     Err(Error::Parameter { .. } | Error::TooShort { .. }) => true,
                     // The setting names a column.
-                    Err(error) => { eprintln!("ERR {name} {key} {error}"); error.to_string().contains(&format!("`{value}`")) }
+                    Err(error) => {
+                        eprintln!("ERR {name} {key} {error}");
+                        error.to_string().contains(&format!("`{value}`"))
+                    }
                 };
-                if !is_sound || t.elapsed().as_millis() > 500 { eprintln!("ABS {name} {key}={value} {is_sound} {:?}", t.elapsed()); }
+                if !is_sound || t.elapsed().as_millis() > 500 {
+                    eprintln!("ABS {name} {key}={value} {is_sound} {:?}", t.elapsed());
+                }
             }
         }
     }
