@@ -11,6 +11,7 @@ use rand_chacha::ChaCha8Rng;
 use super::NetArchitecture;
 use super::architecture::{Dimensions, Layout};
 use super::network::{Network, Workspace};
+use super::trainer::SHARD;
 
 const BATCH: usize = 3;
 
@@ -91,6 +92,33 @@ fn outputs_and_gradients_agree_with_pytorch() {
         let case = &cases[architecture.name()];
         assert_abs_diff_eq!(output[..], case["output"][..], epsilon = 1e-10);
         assert_abs_diff_eq!(gradient[..], case["gradient"][..], epsilon = 1e-10);
+    }
+}
+
+/// A full shard takes other products than a single window, which the tests above vouch for.
+#[test]
+fn a_shard_gives_the_sum_of_its_windows_gradients() {
+    for &architecture in NetArchitecture::ALL {
+        let (hidden, filters, input_projection, state_projection) = (53, 7, 8, 7);
+        let layout =
+            Layout { hidden, filters, input_projection, state_projection, ..layout(architecture) };
+        let network = layout.build(DIMENSIONS, 0).unwrap();
+        let weights = network.random_weights(&mut ChaCha8Rng::seed_from_u64(1));
+        let gradient = |size: usize| {
+            let mut workspace = Workspace::new(&network, size);
+            let mut gradient = vec![0.0; weights.len()];
+            for first in (0..SHARD).step_by(size) {
+                let [input, _] = workspace.inputs(size);
+                let all = wave(input.len() / size * SHARD, 0.11);
+                let kept = all.chunks(SHARD).flat_map(|row| &row[first..first + size]);
+                input.iter_mut().zip(kept).for_each(|(input, &value)| *input = value);
+                let (output, slopes) = workspace.forward(&weights, None);
+                slopes.copy_from_slice(output);
+                workspace.backward(&weights, &mut gradient);
+            }
+            gradient
+        };
+        assert_abs_diff_eq!(gradient(SHARD)[..], gradient(1)[..], epsilon = 1e-10);
     }
 }
 

@@ -13,6 +13,7 @@ mod lstm;
 mod pooling;
 mod projection;
 mod recurrent;
+mod tiles;
 
 use rand_chacha::ChaCha8Rng;
 

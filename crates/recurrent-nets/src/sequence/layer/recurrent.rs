@@ -193,7 +193,7 @@ impl<T: Float, C: Cell> Layer<T> for Recurrent<C> {
             for turn in (0..self.input.steps).rev() {
                 let (earlier, frame) = frames.split_at_mut(turn * frame_len);
                 let before = earlier.rchunks(lens[2]).next().unwrap_or(zero_state);
-                let [operand, gates, after] = split_mut(frame, lens);
+                let [_, gates, after] = split_mut(frame, lens);
                 let (read, written) = self.rows_at(direction, turn);
                 if let Some(row) = written {
                     add(&mut carried[..units], &output_gradient[row * batch..]);
@@ -204,12 +204,11 @@ impl<T: Float, C: Cell> Layer<T> for Recurrent<C> {
                 });
                 to_operand.fill(T::zero());
                 for product in self.products() {
-                    let start = product.operand.start * batch;
-                    product.linear(self.live_rows(turn)).backpropagate(
+                    product.linear(self.live_rows(turn)).add_input_gradient(
                         batch,
-                        (&weights[product.weights..], &mut to_weights[product.weights..]),
-                        (&operand[start..], &mut to_operand[start..]),
+                        &weights[product.weights..],
                         &gates[product.gates.start * batch..],
+                        &mut to_operand[product.operand.start * batch..],
                     );
                 }
                 add(&mut input_gradient[read * batch..], &to_operand[..channels]);
@@ -225,6 +224,16 @@ impl<T: Float, C: Cell> Layer<T> for Recurrent<C> {
                     }
                     None => add(carried, fed_back),
                 }
+            }
+            // Every frame now holds the gradient of its gates.
+            let [operand_rows, ..] = self.frame();
+            for product in self.products() {
+                product.linear(operand_rows).add_weight_gradients(
+                    batch,
+                    (frames, frame_len / batch),
+                    [product.operand.start, operand_rows + product.gates.start],
+                    &mut to_weights[product.weights..],
+                );
             }
         }
     }
