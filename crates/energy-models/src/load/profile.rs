@@ -102,9 +102,12 @@ fn line(
     let mut coefficients = vec![0.0; row.len()];
     if y.len() >= MIN_ROWS {
         let change = |day: usize, j: usize| x.row(day + 1)[j] - PERSISTENCE * x.row(day)[j];
+        // With about as many features as days, leave-one-out can favour a wild fit by chance.
+        let least = 0.1 * (row.len() as f64 / y.len() as f64).powi(2);
+        let penalties = (0..17).rev().map(|step| least * 10f64.powf(0.5 * f64::from(step)));
         // Standardising would blow up a term that is rarely active at this time of day, such as
         // cooling at night.
-        let ridge = Ridge::new().standardise(false);
+        let ridge = Ridge::new().penalty_among(penalties).standardise(false);
         let changes = Matrix::from_fn(y.len() - 1, row.len(), change);
         let targets: Vec<f64> = y.windows(2).map(|pair| pair[1] - PERSISTENCE * pair[0]).collect();
         coefficients = robust::fit(&ridge, &changes, &targets, options)?.coefficients().into();

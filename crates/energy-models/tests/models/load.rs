@@ -170,3 +170,16 @@ fn the_standby_of_a_plant_that_works_one_shift_is_no_outage() -> Result<()> {
     assert!(night < 0.2, "{night}");
     Ok(())
 }
+
+#[test]
+fn as_many_days_as_features_give_no_wild_time_of_day() -> Result<()> {
+    let data = daily_cycle(40, Step::hours(2))?;
+    for days in 20..30 {
+        let cut = data.head(12 * days);
+        let forecast = LoadModel::new().fit(&cut, &Task::new(12))?.predict(&cut)?;
+        for (value, actual) in forecast.values().iter().zip(&data.target().values()[cut.len()..]) {
+            assert!((value - actual).abs() < 12.0, "{value}, not {actual}, after {days} days");
+        }
+    }
+    Ok(())
+}
