@@ -21,7 +21,7 @@ pub(super) const PUBLISHED_SVR_NEIGHBOURS: usize = 877;
 /// | setting | default | published | range |
 /// |---|---|---|---|
 /// | `penalty`, of ridge | 0.1, 1, 10, 100, 1000 | 100 | 0 or more |
-/// | `c`, of SVR, per unit of capacity | 0.057, 0.57, 5.7 | 0.57 | positive |
+/// | `c`, of SVR, per unit of capacity | 0.057, 0.57, 5.7 | 0.57 | positive, up to 10,000 |
 /// | `epsilon`, of SVR, in σ | 1/64, 1/32, 1/16, 1/8, 1/4 | 1/64 | 0 or more |
 /// | `gamma`, of SVR, in 1/d | 1/16, 1/4, 1, 4 | 1/4 | positive |
 /// | `neighbours`, for ridge and others | 17, 27, 44, 70, 112, 180, 288 | 44 | 1 to the rows |

@@ -89,6 +89,8 @@ impl LocalRegression {
             return Err(Error::no_quantiles(&info.name));
         }
         check_capacity(self.capacity)?;
+        // A larger cost would run each of the many fits to its cap.
+        self.c.iter().try_for_each(|&c| Error::check_range("c", c, 0.0..=10_000.0))?;
         Error::check_range("validation_rows", self.validation_rows, 5..=usize::MAX)
     }
 
@@ -131,9 +133,11 @@ impl LocalRegression {
 
 boxed_fit!(Forecaster for LocalRegression);
 
-/// Stands in for the capacity: the 99th percentile of the power that is not zero.
+/// Stands in for the capacity: the 99th percentile of the power that is not zero, less any offset.
 fn full_power(power: &[f64]) -> f64 {
-    let mut sizes: Vec<f64> = power.iter().map(|it| it.abs()).filter(|&it| it > 0.0).collect();
+    let offset = power.iter().copied().fold(f64::MAX, f64::min).max(0.0);
+    let sizes = power.iter().map(|it| (it - offset).abs());
+    let mut sizes: Vec<f64> = sizes.filter(|&it| it > 0.0).collect();
     sizes.sort_by(f64::total_cmp);
     sizes.get(sizes.len() * 99 / 100).copied().unwrap_or(1.0)
 }

@@ -107,6 +107,6 @@ fn an_error_deep_inside_a_saved_model_stays_short() -> Result<()> {
     bytes[period + 6] = 0;
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
     let error = model_file::from_bytes::<Box<dyn FittedForecaster>>(&bytes).expect_err("damage");
-    assert_eq!(error.to_string(), "model file: the period is zero");
+    assert_eq!(error.to_string(), "model file: `period` must be at least 1, but is 0");
     Ok(())
 }

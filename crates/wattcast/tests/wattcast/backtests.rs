@@ -9,21 +9,24 @@ use wattcast::testing::daily_cycle;
 fn later_values_reach_no_decomposition_and_no_fusion_weight() -> Result<()> {
     let data = daily_cycle(20, Step::hours(1))?;
     let cycles = Decomposed::new(Ssa::window(48).rank(4).periods([24]), SeasonalNaive::new());
+    let components = Arc::new(Decomposed::new(SplineTrend::period(100), cycles));
     let fusion = Fusion::least_squares()
         .max_origins(10)
         .adapt(6)
-        .member("components", Decomposed::new(SplineTrend::period(100), cycles))
+        .member("components", Arc::clone(&components))
         .member("day", SeasonalNaive::new());
     let mut rewritten = data.target().values().to_vec();
     rewritten[440..].iter_mut().for_each(|value| *value *= 1.5);
     let rewritten = data.with_target(data.target().with_values(rewritten)?)?;
-    let origins = [420, 440, 441].map(|at| data.grid().time(at));
+    let origins = [420, 440, 465].map(|at| data.grid().time(at));
     let once = Backtest::new(&Task::new(3).gap(2)).origins(origins);
     for backtest in [once.clone(), once.refit(1)] {
-        let (before, after) = (backtest.run(&fusion, &data)?, backtest.run(&fusion, &rewritten)?);
-        let pairs = before.outcomes().iter().zip(after.outcomes());
-        let same: Vec<_> = pairs.map(|(a, b)| a.forecast == b.forecast).collect();
-        assert_eq!(same, [true, true, false]);
+        for model in [&components as &dyn Forecaster, &fusion] {
+            let (before, after) = (backtest.run(model, &data)?, backtest.run(model, &rewritten)?);
+            let pairs = before.outcomes().iter().zip(after.outcomes());
+            let same: Vec<_> = pairs.map(|(a, b)| a.forecast == b.forecast).collect();
+            assert_eq!(same, [true, true, false]);
+        }
     }
     Ok(())
 }
@@ -50,7 +53,7 @@ fn without_refits_an_origin_reads_no_more_than_the_history_limit() -> Result<()>
     let lagged = Lagged::new(Ridge::new()).lags([1, 24]).feature(spy.clone());
     let model = lagged.fit(&data.head(200), &task)?;
     spy.0.lock().expect("no panic").clear();
-    Backtest::new(&task).run_fitted(&model, &data)?;
+    Backtest::new(&task).from(data.grid().time(200)).run_fitted(&model, &data)?;
     assert_eq!(*spy.0.lock().expect("no panic"), [24; 1000]);
     Ok(())
 }

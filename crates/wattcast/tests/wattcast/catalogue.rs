@@ -10,18 +10,18 @@ const BILLION: usize = 1_000_000_000;
 
 #[test]
 fn every_model_conforms() -> Result<()> {
+    let data = daily_cycle(24, Step::hours(2))?;
     for name in entries().map(|entry| entry.name()) {
-        let t = std::time::Instant::now();
-        let data = daily_cycle(24, Step::hours(2))?;
-        let mut suite = ForecasterSuite::new().data(data).task(Task::new(2).gap(1));
-        if name.starts_with("local-") {
+        let mut suite = ForecasterSuite::new().data(data.clone()).task(Task::new(2).gap(1));
+        let mut model = small_model(name)?;
+        match name {
             // They read the weather alone.
-            suite = suite.skip("history");
+            "local-ridge" | "local-svr" => suite = suite.skip("history"),
+            // Three trees may never split on a recent value.
+            "boosting" => model = model.set("trees", 30)?,
+            _ => {}
         }
-        let r = suite
-            .run(&small_model(name)?)
-            .map_err(|error| Error::other(format!("{name}: {error}")));
-        eprintln!("CONF {name} {:?} {r:?}", t.elapsed());
+        suite.run(&model).map_err(|error| Error::other(format!("{name}: {error}")))?;
     }
     Ok(())
 }
@@ -47,19 +47,15 @@ fn an_absurd_setting_is_refused_or_harmless() -> Result<()> {
         forecast(small_model(name)?)?;
         for key in entry.settings().map(|setting| setting.key()) {
             for value in ["1000000000", "18446744073709551615", "0", "-1", "NaN", "inf"] {
-                let t = std::time::Instant::now();
                 let is_sound = match forecast(small_model(name)?.set(key, value)?) {
                     Ok(_) => !["-1", "NaN"].contains(&value),
                     Err(Error::Parameter { .. } | Error::TooShort { .. }) => true,
-                    // The setting names a column.
+                    // It does not suit the data, or names a column.
                     Err(error) => {
-                        eprintln!("ERR {name} {key} {error}");
-                        error.to_string().contains(&format!("`{value}`"))
+                        [key, value].iter().any(|it| error.to_string().contains(&format!("`{it}`")))
                     }
                 };
-                if !is_sound || t.elapsed().as_millis() > 500 {
-                    eprintln!("ABS {name} {key}={value} {is_sound} {:?}", t.elapsed());
-                }
+                assert!(is_sound, "{name} with {key}={value}");
             }
         }
     }
@@ -75,7 +71,13 @@ fn a_large_offset_only_shifts_the_forecast() -> Result<()> {
         let model = small_model(name)?;
         let [plain, far] = [&data, &shifted].map(|it| model.fit(it, &Task::new(2))?.predict(it));
         let (plain, far) = (plain?, far?.map(|_, value| value - OFFSET)?);
-        eprintln!("OFF {name} {:?} {:?}", plain.values(), far.values());
+        // Models of power and sunlight give zero a meaning, and need only stay within the daily swing.
+        let knows_zero = ["auto", "load", "wind-power", "wind-speed", "irradiance", "pv"]
+            .contains(&name)
+            || name.starts_with("solar-");
+        let tolerance = if knows_zero { 20.0 } else { 0.01 };
+        let agree = plain.values().iter().zip(far.values()).all(|(a, b)| (a - b).abs() < tolerance);
+        assert!(agree, "{name}: {:?}, not {:?}", far.values(), plain.values());
     }
     Ok(())
 }

@@ -4,7 +4,7 @@ mod table;
 mod weather;
 
 use energy_physics::{Site, SiteCurve};
-use forecast_core::internal::map_with_progress;
+use forecast_core::internal::{check_positive, map_with_progress};
 use forecast_core::{Dataset, Error, ModelInfo, Result, SavedForecaster, Span, Task};
 use serde::{Deserialize, Serialize};
 use tree_models::Boosting;
@@ -107,6 +107,7 @@ impl SolarModel {
         };
         let history = HISTORY.to_steps(data.step());
         let info = ModelInfo::new(name, data, task)?.with_history(0, Some(history));
+        self.check()?;
         let (station, sky) = Station::learn(data, self.site, self.quantity)?;
         let station = station.with_capacity(self.capacity)?;
         let mut info = station.describe(info.with_covariates(data), &sky, self.site);
@@ -132,6 +133,14 @@ impl SolarModel {
             (!suits_trees).then_some("fell back to a linear model: too little daylight for trees");
         let info = info.with_importances(importances).with_notes(fallback);
         Ok(FittedSolarModel { info, station, inputs, bands })
+    }
+
+    /// A short history grows no trees, which would let a wrong setting pass.
+    fn check(&self) -> Result<()> {
+        Error::check_range("trees", self.trees, 0..=100_000)?;
+        Error::check_range("leaves", self.leaves.unwrap_or(2), 2..=4096)?;
+        check_positive("learning_rate", self.learning_rate)?;
+        Error::check_range("learning_rate", self.learning_rate, 0.0..=1.0)
     }
 
     fn boosting(&self, data: &Dataset) -> Boosting {

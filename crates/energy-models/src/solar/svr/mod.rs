@@ -36,7 +36,7 @@ const MAX_HORIZON: usize = 2000;
 /// | what is embedded and forecast | the index | the irradiance | |
 /// | [`peak_weight`](Self::peak_weight) w | 0 | 1 | 0 to 1,000 |
 /// | [`optimizer`](Self::optimizer) | [`GeneticSearch::published`] | the same | |
-/// | [`trials`](Self::trials), for each band | 240 | 240 | 1 or more |
+/// | [`trials`](Self::trials), for each band | 240 | 240 | 1 to 100,000 |
 /// | [`max_rows`](Self::max_rows), for each lead | 60,000 over the horizon, from 1,500 to 12,000 | the same | 10 or more |
 /// | [`site`](Self::site) | estimated from the daylight | the same | |
 /// | [`cloud_cover`](Self::cloud_cover) | a known column named like one | the same | |
@@ -149,6 +149,7 @@ impl SolarSvr {
         let max_rows = self.max_rows.unwrap_or((60_000 / task.horizon()).clamp(1500, 12_000));
         Error::check_range("horizon", task.horizon(), 1..=MAX_HORIZON)?;
         Error::check_range("max_rows", max_rows, 10..=usize::MAX)?;
+        Error::check_range("trials", self.trials, 1..=100_000)?;
         Error::check_range("peak_weight", self.peak_weight, 0.0..=1000.0)?;
         let window = self.fixed.as_ref().map_or(1, |(embedding, _)| embedding.window());
         let (station, sky) = Station::learn(data, self.site, Quantity::Irradiance)?;
