@@ -50,7 +50,7 @@ pub fn model_file(bytes: &[u8]) {
 fn load_and_predict(bytes: &[u8], data: &Dataset) {
     if let Ok(model) = model_file::from_bytes::<Box<dyn FittedForecaster>>(bytes) {
         assert!(!model.info().to_string().is_empty());
-        drop((model.predict_span(data), model.predict(&data.tail(model.info().min_history))));
+        drop((model.predict_trimmed(data), model.predict(&data.tail(model.info().min_history))));
     }
 }
 
@@ -64,10 +64,9 @@ fn change(value: &mut Value, kind: u8, amount: u8) {
         (Value::Float(_), ..6) => FLOATS[pick].into(),
         (Value::Float(number), 6) => (number * -(amount as f64).exp2()).into(),
         (Value::Bool(flag), _) => (!flag).into(),
-        (Value::Text(text), _) => resized(text.chars().collect(), kind, amount)
-            .into_iter()
-            .collect::<String>()
-            .into(),
+        (Value::Text(text), _) => {
+            resized(text.chars().collect(), kind, amount).into_iter().collect::<String>().into()
+        }
         (Value::Bytes(bytes), _) => resized(bytes, kind, amount).into(),
         (Value::Array(items), _) => resized(items, kind, amount).into(),
         (Value::Map(entries), _) => resized(entries, kind, amount).into(),
@@ -90,9 +89,8 @@ fn resized<T: Clone>(mut items: Vec<T>, kind: u8, amount: usize) -> Vec<T> {
 fn paths(value: &mut Value) -> Vec<Vec<usize>> {
     let middle = value.as_array().filter(|it| it.len() > 9).map_or(0..0, |it| 2..it.len() - 1);
     let chosen = parts(value).enumerate().filter(|(at, _)| !middle.contains(at));
-    let inner = chosen.flat_map(|(at, part)| {
-        paths(part).into_iter().map(move |path| [vec![at], path].concat())
-    });
+    let inner = chosen
+        .flat_map(|(at, part)| paths(part).into_iter().map(move |path| [vec![at], path].concat()));
     inner.chain([Vec::new()]).collect()
 }
 
