@@ -2,6 +2,9 @@
 //!
 //! Both rows build their data from the samples.
 
+use std::path::Path;
+use std::process::Command;
+
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use wattcast::models::catalogue;
@@ -16,12 +19,14 @@ pub(crate) const ROWS: &[Row] = &[
         summary: "100 against 1,000 series of eight weeks, with ridge",
         run: |_| fleet(),
     },
-    Row { id: "growth", summary: "Every model on one year against ten, hourly", run: |_| growth() },
+    Row { id: "growth", summary: "Every model on one year against ten, hourly", run: growth },
 ];
 
 const SAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../crates/wattcast/examples/data");
 const YEAR: usize = 365 * 24;
 const HORIZON: usize = 6;
+/// Limits row `growth` to the model that it names.
+const ONE_MODEL: &str = "WATTCAST_BENCH_MODEL";
 
 fn fleet() -> Result<()> {
     let load = sample("load_portugal.csv", "load_kw", &[])?;
@@ -38,31 +43,44 @@ fn fleet() -> Result<()> {
     Ok(())
 }
 
-fn growth() -> Result<()> {
-    for entry in catalogue::entries() {
-        let (name, mut spec) = (entry.name(), ModelSpec::new(entry.name())?);
-        // Early stopping would hide how the cost of an epoch grows.
-        if entry.settings().any(|setting| setting.key() == "epochs") {
-            spec = spec.set("epochs", 2)?;
+fn growth(folder: &Path) -> Result<()> {
+    if let Ok(name) = std::env::var(ONE_MODEL) {
+        return growth_of(&name);
+    }
+    // A process for each, since the allocator keeps what an earlier model freed.
+    for name in catalogue::entries().map(|entry| entry.name()) {
+        let run =
+            |runner| Command::new(runner).arg(folder).arg("growth").env(ONE_MODEL, name).status();
+        if !std::env::current_exe().and_then(run).is_ok_and(|status| status.success()) {
+            return Err(Error::data(format!("the run of `{name}` failed")));
         }
-        let data = match name {
-            "wind-power" | "local-ridge" | "local-svr" => {
-                sample("wind_la_haute_borne.csv", "power_kw", &["u100", "v100"])?
-            }
-            "wind-speed" | "wind-vote" => sample("wind_la_haute_borne.csv", "wind_speed", &[])?,
-            "irradiance" | "solar-svr" | "solar-profiles" => {
-                sample("solar_greensboro.csv", "ghi", &[])?
-            }
-            "pv" => sample("pv_golden.csv", "power_w", &[])?,
-            _ => sample("load_portugal.csv", "load_kw", &[])?,
-        };
-        for years in [1, 10] {
-            let data = repeated(&data, years * YEAR, 0)?;
-            reset_peak_memory();
-            let (seconds, _) = timed(1, || spec.fit(&data, &Task::new(HORIZON))?.predict(&data))?;
-            report(format_args!("{name}_{years}y_seconds"), seconds);
-            report(format_args!("{name}_{years}y_peak_mb"), peak_memory_mb());
+    }
+    Ok(())
+}
+
+fn growth_of(name: &str) -> Result<()> {
+    let (entry, mut spec) = (catalogue::entry(name)?, ModelSpec::new(name)?);
+    // Early stopping would hide how the cost of an epoch grows.
+    if entry.settings().any(|setting| setting.key() == "epochs") {
+        spec = spec.set("epochs", 2)?;
+    }
+    let data = match name {
+        "wind-power" | "local-ridge" | "local-svr" => {
+            sample("wind_la_haute_borne.csv", "power_kw", &["u100", "v100"])?
         }
+        "wind-speed" | "wind-vote" => sample("wind_la_haute_borne.csv", "wind_speed", &[])?,
+        "irradiance" | "solar-svr" | "solar-profiles" => {
+            sample("solar_greensboro.csv", "ghi", &[])?
+        }
+        "pv" => sample("pv_golden.csv", "power_w", &[])?,
+        _ => sample("load_portugal.csv", "load_kw", &[])?,
+    };
+    for years in [1, 10] {
+        let data = repeated(&data, years * YEAR, 0)?;
+        reset_peak_memory();
+        let (seconds, _) = timed(1, || spec.fit(&data, &Task::new(HORIZON))?.predict(&data))?;
+        report(format_args!("{name}_{years}y_seconds"), seconds);
+        report(format_args!("{name}_{years}y_peak_mb"), peak_memory_mb());
     }
     Ok(())
 }

@@ -23,7 +23,8 @@ pub enum Kernel {
     /// exp(−γ · ‖a − b‖²)
     #[default]
     Rbf,
-    /// tanh(γ · a · b + coef0)
+    /// tanh(γ · a · b + coef0). It is not positive definite, so a fit can go far wrong when γ, or C
+    /// times the number of rows, is large.
     Sigmoid,
 }
 

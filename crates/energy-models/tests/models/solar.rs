@@ -281,6 +281,24 @@ fn the_genetic_search_beats_a_poor_embedding_and_tells_its_choice() -> Result<()
 }
 
 #[test]
+fn a_sigmoid_kernel_holds_on_more_rows_than_its_trial_had() -> Result<()> {
+    let data = roof(160, Step::minutes(15))?.0;
+    let (training, model) = (data.head(150 * 96), SolarSvr::new().site(site()).trials(3));
+    let as_tried = model.clone().max_rows(1000);
+    let mut checked = 0;
+    for task in (0..30).map(|seed| Task::new(1).seed(seed)) {
+        if as_tried.fit(&training, &task)?.info().to_string().contains("kernel=sigmoid") {
+            let error = |model| rmse(&backtest(model, &data, &task, 150, 5)?);
+            let (few, all) = (error(&as_tried)?, error(&model)?);
+            assert!(all < 1.5 * few, "{all} on all rows against {few}");
+            checked += 1;
+        }
+    }
+    assert!(checked >= 2, "only {checked} searches chose the sigmoid kernel");
+    Ok(())
+}
+
+#[test]
 fn profiles_follow_a_cycle_of_days_for_two_weeks() -> Result<()> {
     // From the site's midnight on, so that each day has one kind of weather.
     let grid = Grid::new("2024-10-01T00:00+10:00".parse()?, Step::hours(1))?;

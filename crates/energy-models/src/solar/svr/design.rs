@@ -14,6 +14,37 @@ pub(super) fn history(embedding: Embedding, sky: &Sky) -> usize {
     embedding.window() + sky.steps(HOLD)
 }
 
+/// What the machines of one band read, and how they are trained.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Design {
+    pub(super) embedding: Embedding,
+    svr: Svr,
+    /// C times the number of rows, where that must not grow.
+    total_cost: Option<f64>,
+}
+
+impl Design {
+    pub(super) fn new(embedding: Embedding, svr: Svr) -> Self {
+        Self { embedding, svr, total_cost: None }
+    }
+
+    /// Spreads `total_cost` over the rows, however many they are.
+    pub(super) fn total_cost(self, total_cost: f64) -> Self {
+        Self { total_cost: Some(total_cost), ..self }
+    }
+
+    pub(super) fn max_iterations(self, iterations: usize) -> Self {
+        Self { svr: self.svr.max_iterations(iterations), ..self }
+    }
+
+    fn svr(&self, rows: usize) -> Svr {
+        match self.total_cost {
+            Some(total) => self.svr.clone().c(total / rows as f64),
+            None => self.svr.clone(),
+        }
+    }
+}
+
 /// Makes the machines' rows from one cut.
 #[derive(Debug)]
 pub(super) struct Tables<'a> {
@@ -43,11 +74,10 @@ impl<'a> Tables<'a> {
         self.sky.targets().into_iter().filter(|&at| at > lead).collect()
     }
 
-    /// Trains `svr` on the values at `targets`.
+    /// Trains a machine on the values at `targets`.
     pub(super) fn fit(
         &self,
-        svr: &Svr,
-        embedding: Embedding,
+        design: &Design,
         lead: usize,
         targets: &[usize],
         options: &FitOptions<'_>,
@@ -57,7 +87,7 @@ impl<'a> Tables<'a> {
         let weight = |&at: &usize| self.sky.weight(at) / self.unit(at).powi(2);
         let usual_weight = mean(targets.iter().map(weight));
         let weights: Vec<f64> = targets.iter().map(|at| weight(at) / usual_weight).collect();
-        let rows = self.rows(embedding, lead, targets)?;
+        let (rows, svr) = (self.rows(design.embedding, lead, targets)?, design.svr(targets.len()));
         Ok(Box::new(svr.fit(rows.view(), &values, &options.clone().weights(&weights))?))
     }
 

@@ -15,7 +15,7 @@ use super::sky::{Quantity, Signal};
 use super::spread::ErrorTable;
 use super::station::Station;
 use crate::leads::label;
-use design::Tables;
+use design::{Design, Tables};
 pub use fitted::FittedSolarSvr;
 use fitted::SvrBand;
 use search::Validation;
@@ -59,7 +59,7 @@ pub struct SolarSvr {
     peak_weight: f64,
     optimizer: GeneticSearch,
     trials: usize,
-    fixed: Option<(Embedding, Svr)>,
+    fixed: Option<Design>,
     max_rows: Option<usize>,
     site: Option<Site>,
     cloud_cover: Option<String>,
@@ -102,14 +102,14 @@ impl SolarSvr {
     }
 
     fn published_rbf(delay: usize, dimension: usize, epsilon: f64) -> Self {
-        let embedding = Embedding::new(dimension, delay).ok();
-        Self { fixed: embedding.zip(Some(Svr::rbf().epsilon(epsilon))), ..Self::published() }
+        let design = |embedding| Design::new(embedding, Svr::rbf().epsilon(epsilon));
+        Self { fixed: Embedding::new(dimension, delay).ok().map(design), ..Self::published() }
     }
 
     /// Skips the search, and gives `embedding` to `svr`. Its inputs and target lie between about 0
     /// and 1.
     pub fn fixed(self, embedding: Embedding, svr: Svr) -> Self {
-        Self { fixed: Some((embedding, svr)), ..self }
+        Self { fixed: Some(Design::new(embedding, svr)), ..self }
     }
 
     /// How much a day's largest error counts in the search, beside its mean squared error.
@@ -151,7 +151,7 @@ impl SolarSvr {
         Error::check_range("max_rows", max_rows, 10..=usize::MAX)?;
         Error::check_range("trials", self.trials, 1..=100_000)?;
         Error::check_range("peak_weight", self.peak_weight, 0.0..=1000.0)?;
-        let window = self.fixed.as_ref().map_or(1, |(embedding, _)| embedding.window());
+        let window = self.fixed.as_ref().map_or(1, |design| design.embedding.window());
         let (station, sky) = Station::learn(data, self.site, Quantity::Irradiance)?;
         let needed = window + task.leads().end + sky.steps(Span::days(1));
         if data.len() < needed {
@@ -173,7 +173,7 @@ impl SolarSvr {
                 bands.push(SvrBand { embedding, machines, errors });
                 continue;
             };
-            let (embedding, svr) = match &self.fixed {
+            let design = match &self.fixed {
                 Some(fixed) => fixed.clone(),
                 None => {
                     let (choice, summary) = validation.search(self, task)?;
@@ -182,21 +182,12 @@ impl SolarSvr {
                 }
             };
             let fit = |lead: usize| {
-                tables.fit(
-                    &svr,
-                    embedding,
-                    lead,
-                    &thinned(&tables.targets(lead), max_rows),
-                    &options,
-                )
+                tables.fit(&design, lead, &thinned(&tables.targets(lead), max_rows), &options)
             };
             let machines = map_in_parallel(leads, fit)?;
             notes.extend(machines.iter().flat_map(|machine| machine.notes()));
-            bands.push(SvrBand {
-                embedding,
-                machines,
-                errors: validation.errors(embedding, &svr, task.levels())?,
-            });
+            let errors = validation.errors(&design, task.levels())?;
+            bands.push(SvrBand { embedding: design.embedding, machines, errors });
         }
         let history = bands.iter().map(|band| design::history(band.embedding, &sky)).max();
         let info = info.with_history(0, history).with_notes(notes);

@@ -3,11 +3,11 @@ use std::ops::Range;
 use forecast_core::internal::thinned;
 use forecast_core::search::{Params, SearchOptions, SearchSpace, minimize};
 use forecast_core::{FitOptions, Result, Span, Task};
-use kernel_svr::Svr;
+use kernel_svr::{Kernel, Svr};
 use ts_preprocess::Embedding;
 
 use super::SolarSvr;
-use super::design::Tables;
+use super::design::{Design, Tables};
 use crate::solar::sky::MAX_INDEX;
 use crate::solar::spread::{ErrorTable, Miss};
 use crate::solar::{FOLDS, fold};
@@ -49,11 +49,7 @@ impl<'a> Validation<'a> {
     }
 
     /// The best design, and a line that describes it.
-    pub(super) fn search(
-        &self,
-        settings: &SolarSvr,
-        task: &Task,
-    ) -> Result<((Embedding, Svr), String)> {
+    pub(super) fn search(&self, settings: &SolarSvr, task: &Task) -> Result<(Design, String)> {
         let space = SearchSpace::new()
             .log_integer("delay", 1..=120)
             .log_integer("dimension", 1..=30)
@@ -64,23 +60,20 @@ impl<'a> Validation<'a> {
         let options = SearchOptions::new(settings.trials).seed(task.random_seed());
         let options = options.monitor(task.progress_monitor().clone());
         let history = minimize(&settings.optimizer, &space, &options, |params| {
-            let (embedding, svr) = self.design(params)?;
             // A polynomial kernel with a large γ would take most of the search's time.
-            self.loss(embedding, &svr.max_iterations(20 * TRAINING_ROWS), settings.peak_weight)
+            self.loss(
+                &self.design(params)?.max_iterations(20 * TRAINING_ROWS),
+                settings.peak_weight,
+            )
         })?;
         let params = history.best().params();
-        let (embedding, svr) = self.design(params)?;
-        let params = params.clone().with("dimension", embedding.dimension() as i64);
-        Ok(((embedding, svr), params.to_string()))
+        let design = self.design(params)?;
+        let params = params.clone().with("dimension", design.embedding.dimension() as i64);
+        Ok((design, params.to_string()))
     }
 
     /// The quantiles of a design's errors.
-    pub(super) fn errors(
-        &self,
-        embedding: Embedding,
-        svr: &Svr,
-        levels: &[f64],
-    ) -> Result<ErrorTable> {
+    pub(super) fn errors(&self, design: &Design, levels: &[f64]) -> Result<ErrorTable> {
         if levels.is_empty() {
             return Ok(ErrorTable::default());
         }
@@ -90,37 +83,40 @@ impl<'a> Validation<'a> {
             error: sky.index[at] - point,
         };
         Ok(ErrorTable::learn(
-            self.scored.iter().zip(self.forecasts(embedding, svr)?).map(miss).collect(),
+            self.scored.iter().zip(self.forecasts(design)?).map(miss).collect(),
             sky.days() / FOLDS as f64,
             levels,
         ))
     }
 
-    fn design(&self, params: &Params) -> Result<(Embedding, Svr)> {
+    fn design(&self, params: &Params) -> Result<Design> {
         let delay = params.count("delay")?;
         // An embedding that reaches over most of the history would leave few whole rows.
         let dimension = params.count("dimension")?.min(1 + self.tables.sky.len() / (4 * delay));
-        let svr = Svr::new().kernel(params.choice("kernel")?.parse()?);
+        let (kernel, c) = (params.choice("kernel")?.parse()?, params.real("c")?);
+        let svr = Svr::new().kernel(kernel).c(c).epsilon(params.real("epsilon")?);
         // γ is searched per input, so that one range suits every dimension.
         let svr = svr.gamma(params.real("gamma")? / (dimension + 3) as f64);
-        Ok((
-            Embedding::new(dimension, delay)?,
-            svr.c(params.real("c")?).epsilon(params.real("epsilon")?),
-        ))
+        let design = Design::new(Embedding::new(dimension, delay)?, svr);
+        // With the sigmoid kernel the problem is not convex. A C that suits a trial's rows can
+        // wreck a fit on more of them.
+        Ok(match kernel {
+            Kernel::Sigmoid => design.total_cost(c * self.training.len() as f64),
+            _ => design,
+        })
     }
 
-    fn forecasts(&self, embedding: Embedding, svr: &Svr) -> Result<Vec<f64>> {
-        let machine = self.tables.fit(svr, embedding, self.lead, &self.training, self.options)?;
-        let indices = self.tables.predict(&*machine, embedding, self.lead, &self.scored)?;
+    fn forecasts(&self, design: &Design) -> Result<Vec<f64>> {
+        let machine = self.tables.fit(design, self.lead, &self.training, self.options)?;
+        let indices = self.tables.predict(&*machine, design.embedding, self.lead, &self.scored)?;
         Ok(indices.iter().map(|index| index.clamp(0.0, MAX_INDEX)).collect())
     }
 
-    fn loss(&self, embedding: Embedding, svr: &Svr, peak_weight: f64) -> Result<f64> {
+    fn loss(&self, design: &Design, peak_weight: f64) -> Result<f64> {
         let (sky, day) = (self.tables.sky, self.tables.sky.steps(Span::days(1)));
         let error =
             |(&at, point): (&usize, f64)| (at / day, (point - sky.index[at]) * sky.clear[at]);
-        let errors: Vec<_> =
-            self.scored.iter().zip(self.forecasts(embedding, svr)?).map(error).collect();
+        let errors: Vec<_> = self.scored.iter().zip(self.forecasts(design)?).map(error).collect();
         let largest =
             |day: &[(usize, f64)]| day.iter().fold(0.0, |most, (_, error)| error.abs().max(most));
         let peaks = errors.chunk_by(|a, b| a.0 == b.0).map(|day| 1.0 - (-largest(day)).exp());
