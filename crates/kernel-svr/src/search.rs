@@ -21,7 +21,7 @@ const MAX_SETTINGS: usize = 100_000;
 /// | `c`, `epsilon`, `gamma` | that of the [`Svr`] | as there; 100,000 combinations at most |
 /// | `folds` | 5 | 2 to the number of rows |
 ///
-/// As a [`Regressor`] it searches, and then fits the winner on all rows.
+/// As a [`Regressor`](forecast_core::Regressor) it searches, and then fits the winner on all rows.
 ///
 /// ```
 /// use forecast_core::{FitOptions, Matrix};

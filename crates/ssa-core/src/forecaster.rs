@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use crate::decomposition::{centre, check_settings, largest};
 use crate::{SsaBootstrap, SsaDecomposition, SsaMethod};
 
-/// SSA of a time series, as a [`Forecaster`] and as a [`Decomposer`](forecast_core::Decomposer).
+/// SSA of a time series, as a [`Forecaster`](forecast_core::Forecaster) and as a
+/// [`Decomposer`](forecast_core::Decomposer).
 ///
 /// At each origin, the history less its mean is decomposed anew and the leading triples are
 /// continued. That needs two windows of history. Gaps are bridged by straight lines, and values

@@ -13,7 +13,7 @@ use super::{Descent, FittedSequenceNet, NetArchitecture, NetScaling, RateSchedul
 
 /// A recurrent or convolutional network that maps a window of values to one or more targets.
 ///
-/// As a [`Regressor`], it takes each row of a table as a window: its steps oldest first, with the
+/// As a `Regressor`, it takes each row of a table as a window: its steps oldest first, with the
 /// channels of a step side by side. [`SequenceForecaster`](crate::SequenceForecaster) cuts such
 /// windows from a series.
 ///
