@@ -116,8 +116,10 @@ fn every_kind_of_version_1_opens_and_forecasts_as_it_did() -> Result<(), Box<dyn
             numbers(&wattcast::load(model).and_then(|it| it.predict(&data)).map_err(named)?);
         let expected: Vec<f64> =
             std::fs::read_to_string(expected)?.lines().map(str::parse).collect::<Result<_, _>>()?;
-        // Another processor rounds differently.
-        let tolerance = 1e-4 * expected.iter().fold(0.0, |size, value| value.abs().max(size));
+        // Another processor rounds differently, and a solver that runs for each forecast may then
+        // stop elsewhere within its own tolerance.
+        let share = if ["local-svr", "locals"].contains(&name) { 2e-3 } else { 1e-4 };
+        let tolerance = share * expected.iter().fold(0.0, |size, value| value.abs().max(size));
         let agree = found.iter().zip(&expected).all(|(a, b)| (a - b).abs() <= tolerance);
         assert!(agree && found.len() == expected.len(), "{name}: {found:?}, not {expected:?}");
     }
