@@ -3,7 +3,7 @@
 macro_rules! wrapper {
     ($settings:ty, $fitted:ty, $name:tt) => {
         const _: () = {
-            use forecast_core::internal::{boxed_fit, casts};
+            use forecast_core::internal::{boxed_fit, casts, check_reach};
             use forecast_core::{
                 Dataset, FittedForecaster, Forecast, ModelInfo, Result, SavedForecaster,
             };
@@ -27,7 +27,11 @@ macro_rules! wrapper {
             }
 
             #[typetag::serde(name = $name)]
-            impl SavedForecaster for $fitted {}
+            impl SavedForecaster for $fitted {
+                fn validate(&self) -> Result<()> {
+                    check_reach(&self.info, &*self.model)
+                }
+            }
         };
     };
 }

@@ -1,4 +1,4 @@
-use forecast_core::internal::casts;
+use forecast_core::internal::{casts, check_reach};
 use forecast_core::{
     Dataset, Error, FittedForecaster, Forecast, Matrix, ModelInfo, Result, SavedForecaster,
 };
@@ -153,6 +153,7 @@ impl FittedForecaster for FittedFusion {
 #[typetag::serde(name = "fusion")]
 impl SavedForecaster for FittedFusion {
     fn validate(&self) -> Result<()> {
+        self.members().try_for_each(|(_, member)| check_reach(&self.info, member))?;
         if ![1, self.info.task.horizon()].contains(&self.blends.len()) {
             return Err(Error::model_file("a fusion needs one rule, or one for each lead"));
         }

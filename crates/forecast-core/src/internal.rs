@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use crate::{Dataset, Error, FittedForecaster, Forecast, Monitor, Result, derive_seed};
+use crate::{Dataset, Error, FittedForecaster, Forecast, ModelInfo, Monitor, Result, derive_seed};
 
 /// The length of `values` without the missing ones at the end.
 pub fn present_len(values: &[f64]) -> usize {
@@ -73,6 +73,15 @@ pub fn check_share(name: &str, value: f64) -> Result<()> {
         return Ok(());
     }
     Err(Error::parameter(name, format!("must lie strictly between 0 and 1, but is {value}")))
+}
+
+/// Fails if a loaded `part` forecasts further than the `whole` that holds it. It could work for
+/// minutes before its forecast is refused.
+pub fn check_reach(whole: &ModelInfo, part: &dyn FittedForecaster) -> Result<()> {
+    if part.info().task.leads().end <= whole.task.leads().end {
+        return Ok(());
+    }
+    Err(Error::model_file("a part forecasts further than the model that holds it"))
 }
 
 /// [`FittedForecaster::predict_trimmed`] for many origins, in a batch.
@@ -152,7 +161,6 @@ macro_rules! __boxed_fit {
             fn as_saved(&self) -> Option<&dyn $crate::SavedRegressorSettings> {
                 Some(self)
             }
-
         }
     };
 }

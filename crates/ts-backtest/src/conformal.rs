@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use forecast_core::internal::{boxed_fit, casts};
+use forecast_core::internal::{boxed_fit, casts, check_reach};
 use forecast_core::{
     Dataset, Error, FittedForecaster, Forecast, Forecaster, Matrix, ModelInfo, Result,
     SavedForecaster, Span, Task,
@@ -143,6 +143,7 @@ impl FittedForecaster for FittedConformal {
 #[typetag::serde(name = "conformal")]
 impl SavedForecaster for FittedConformal {
     fn validate(&self) -> Result<()> {
+        check_reach(&self.info, &*self.model)?;
         self.calibrations.iter().try_for_each(Calibration::validate)
     }
 }

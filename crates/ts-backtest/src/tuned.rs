@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use forecast_core::internal::{boxed_fit, casts};
+use forecast_core::internal::{boxed_fit, casts, check_reach};
 use forecast_core::search::{History, Optimizer, Params, SearchOptions, SearchSpace};
 use forecast_core::{
     Dataset, FittedForecaster, Forecast, Forecaster, ModelInfo, Result, SavedForecaster, Span, Task,
@@ -142,4 +142,8 @@ impl FittedForecaster for FittedTuned {
 }
 
 #[typetag::serde(name = "tuned")]
-impl SavedForecaster for FittedTuned {}
+impl SavedForecaster for FittedTuned {
+    fn validate(&self) -> Result<()> {
+        check_reach(&self.info, &*self.model)
+    }
+}

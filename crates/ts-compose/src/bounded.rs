@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use forecast_core::internal::{boxed_fit, casts};
+use forecast_core::internal::{boxed_fit, casts, check_reach};
 use forecast_core::{
     Dataset, Error, FittedForecaster, Forecast, Forecaster, ModelInfo, Result, SavedForecaster,
     Task,
@@ -98,4 +98,8 @@ impl FittedForecaster for FittedBounded {
 }
 
 #[typetag::serde(name = "bounded")]
-impl SavedForecaster for FittedBounded {}
+impl SavedForecaster for FittedBounded {
+    fn validate(&self) -> Result<()> {
+        check_reach(&self.info, &*self.model)
+    }
+}

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use forecast_core::internal::{boxed_fit, casts};
+use forecast_core::internal::{boxed_fit, casts, check_reach};
 use forecast_core::{
     Dataset, FittedForecaster, Forecast, Forecaster, ModelInfo, Recent, Result, SavedForecaster,
     Task,
@@ -148,4 +148,8 @@ impl FittedForecaster for FittedCleaned {
 }
 
 #[typetag::serde(name = "cleaned")]
-impl SavedForecaster for FittedCleaned {}
+impl SavedForecaster for FittedCleaned {
+    fn validate(&self) -> Result<()> {
+        check_reach(&self.info, &*self.model)
+    }
+}

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use forecast_core::internal::{boxed_fit, casts, map_in_parallel, not_a_choice};
+use forecast_core::internal::{boxed_fit, casts, check_reach, map_in_parallel, not_a_choice};
 use forecast_core::{
     Component, Dataset, Decomposer, Error, FittedForecaster, Forecast, Forecaster, ModelInfo,
     Result, SavedForecaster, Span, Task, derive_seed,
@@ -157,4 +157,8 @@ impl FittedForecaster for FittedDecomposed {
 }
 
 #[typetag::serde(name = "decomposed")]
-impl SavedForecaster for FittedDecomposed {}
+impl SavedForecaster for FittedDecomposed {
+    fn validate(&self) -> Result<()> {
+        self.models.iter().try_for_each(|(_, model)| check_reach(&self.info, &**model))
+    }
+}

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use forecast_core::internal::{boxed_fit, casts};
+use forecast_core::internal::{boxed_fit, casts, check_reach};
 use forecast_core::{
     Dataset, Error, FittedForecaster, Forecast, Forecaster, ModelInfo, Result, SavedForecaster,
     Task,
@@ -100,4 +100,8 @@ impl FittedForecaster for FittedFallback {
 }
 
 #[typetag::serde(name = "fallback")]
-impl SavedForecaster for FittedFallback {}
+impl SavedForecaster for FittedFallback {
+    fn validate(&self) -> Result<()> {
+        check_reach(&self.info, &*self.model)
+    }
+}

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use forecast_core::internal::{boxed_fit, casts};
+use forecast_core::internal::{boxed_fit, casts, check_reach};
 use forecast_core::{
     Dataset, Error, FittedForecaster, FittedTransform, Forecast, Forecaster, ModelInfo, Result,
     SavedForecaster, Task, Transform,
@@ -104,4 +104,8 @@ impl FittedForecaster for FittedTransformed {
 }
 
 #[typetag::serde(name = "transformed")]
-impl SavedForecaster for FittedTransformed {}
+impl SavedForecaster for FittedTransformed {
+    fn validate(&self) -> Result<()> {
+        check_reach(&self.info, &*self.model)
+    }
+}

@@ -1,5 +1,5 @@
 use energy_physics::Site;
-use forecast_core::internal::{boxed_fit, casts};
+use forecast_core::internal::{boxed_fit, casts, check_reach};
 use forecast_core::{
     Dataset, FittedForecaster, Forecast, ModelInfo, Result, SavedForecaster, Span, Task,
 };
@@ -184,6 +184,7 @@ impl FittedForecaster for FittedPvNetwork {
 #[typetag::serde(name = "pv-network")]
 impl SavedForecaster for FittedPvNetwork {
     fn validate(&self) -> Result<()> {
+        check_reach(&self.info, &self.model)?;
         self.model.validate()
     }
 }

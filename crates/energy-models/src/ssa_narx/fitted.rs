@@ -1,4 +1,4 @@
-use forecast_core::internal::{casts, map_in_parallel};
+use forecast_core::internal::{casts, check_reach, map_in_parallel};
 use forecast_core::{
     Component, Dataset, Error, FittedForecaster, Forecast, ModelInfo, Result, SavedForecaster,
     Series,
@@ -117,6 +117,9 @@ impl SavedForecaster for FittedSsaNarx {
         if self.components.len() != self.splitter.periods.len() {
             return Err(Error::model_file("ssa-narx needs one network for each period"));
         }
-        self.networks().try_for_each(|(_, network)| network.validate())
+        self.networks().try_for_each(|(_, network)| {
+            check_reach(&self.info, network)?;
+            network.validate()
+        })
     }
 }

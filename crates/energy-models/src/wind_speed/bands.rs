@@ -1,6 +1,6 @@
 use std::ops::Range;
 
-use forecast_core::internal::{casts, map_with_progress};
+use forecast_core::internal::{casts, check_reach, map_with_progress};
 use forecast_core::{
     Dataset, Error, FittedForecaster, Forecast, Forecaster, ModelInfo, Result, SavedForecaster,
     Span, Task, derive_seed,
@@ -98,4 +98,8 @@ impl FittedForecaster for FittedBands {
 }
 
 #[typetag::serde(name = "wind-speed-bands")]
-impl SavedForecaster for FittedBands {}
+impl SavedForecaster for FittedBands {
+    fn validate(&self) -> Result<()> {
+        self.bands.iter().try_for_each(|band| check_reach(&self.info, &**band))
+    }
+}

@@ -5,6 +5,8 @@
 
 use std::path::{Path, PathBuf};
 
+use ciborium::Value;
+use wattcast::model_file;
 use wattcast::models::catalogue;
 use wattcast::physics::CloudinessIndex;
 use wattcast::prelude::*;
@@ -124,5 +126,43 @@ fn every_kind_of_version_1_opens_and_forecasts_as_it_did() -> Result<(), Box<dyn
         assert!(agree && found.len() == expected.len(), "{name}: {found:?}, not {expected:?}");
     }
     assert!(written.is_empty(), "commit the new fixtures of {written:?}");
+    Ok(())
+}
+
+/// The horizon of every model within `value`, the outermost first.
+fn horizons(value: &mut Value) -> Vec<&mut Value> {
+    fn field<'a>(value: &'a mut Value, name: &str) -> Option<&'a mut Value> {
+        let mut entries = value.as_map_mut()?.iter_mut();
+        entries.find(|(key, _)| key.as_text() == Some(name)).map(|(_, value)| value)
+    }
+    fn within((key, value): &mut (Value, Value)) -> Vec<&mut Value> {
+        if key.as_text() != Some("info") {
+            return horizons(value);
+        }
+        field(value, "task").and_then(|task| field(task, "horizon")).into_iter().collect()
+    }
+    match value {
+        Value::Array(items) => items.iter_mut().flat_map(horizons).collect(),
+        Value::Map(entries) => entries.iter_mut().flat_map(within).collect(),
+        _ => Vec::new(),
+    }
+}
+
+#[test]
+fn a_part_that_reaches_past_its_whole_does_not_load() -> Result<(), Box<dyn std::error::Error>> {
+    let mut refused = 0;
+    for (name, _) in kinds()? {
+        let bytes = std::fs::read(folder().join(format!("{name}.wcm")))?;
+        let mut content: Value = model_file::from_bytes(&bytes)?;
+        for part in 1..horizons(&mut content).len() {
+            let mut altered = content.clone();
+            *horizons(&mut altered)[part] = 100_000.into();
+            let loaded: Result<Box<dyn FittedForecaster>> =
+                model_file::from_bytes(&model_file::to_bytes(&altered)?);
+            assert!(loaded.is_err(), "part {part} of {name}");
+            refused += 1;
+        }
+    }
+    assert!(refused > 50, "only {refused} parts were found");
     Ok(())
 }
